@@ -1,0 +1,34 @@
+"""Thin commands over the API. Each imports what it needs when it is called, so that `--help` is quick."""
+
+import pkgutil
+import sys
+from importlib import import_module
+
+import typer
+
+from cogradar.cli import commands
+from cogradar.cli.terminal import printable
+from cogradar.model.errors import InputError
+
+app = typer.Typer(
+    help="A cognitive radar simulator with closed-loop control.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _module in pkgutil.iter_modules(commands.__path__):
+    _command = getattr(import_module(f"{commands.__name__}.{_module.name}"), _module.name)
+    if isinstance(_command, typer.Typer):
+        app.add_typer(_command, name=_module.name)
+    else:
+        app.command()(_command)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 when done, 2 for bad input and 1 for anything else."""
+    try:
+        app(arguments, prog_name="cogradar")
+    except (InputError, OSError) as error:
+        print(f"cogradar: {printable(str(error))}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,14 @@
+from cogradar.cli.options import JsonOption, ScenarioArgument, SetOption
+from cogradar.cli.terminal import print_json, print_table
+
+
+def check(scenario: ScenarioArgument, assignments: SetOption = None, json: JsonOption = False) -> None:
+    """Validate a scenario and print what follows from its settings."""
+    from cogradar.api.checking import check
+    from cogradar.scenario.loading import parse_assignments
+
+    figures = check(scenario, overrides=parse_assignments(assignments or []))
+    if json:
+        print_json(figures)
+    else:
+        print_table(["", ""], list(figures.items()))

@@ -1,0 +1,61 @@
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from cogradar.cli.options import JsonOption, ScenarioArgument, SeedOption, SetOption
+from cogradar.cli.terminal import number, print_json, print_table, printable
+from cogradar.model.errors import InputError
+
+if TYPE_CHECKING:
+    from cogradar.simulation.loop import Step
+
+
+def run(
+    scenario: ScenarioArgument,
+    policy: Annotated[str, typer.Option(help="naive, fixed, fixed-max or rules.")] = "rules",
+    seed: SeedOption = None,
+    assignments: SetOption = None,
+    out: Annotated[Path | None, typer.Option(help="The run folder; by default a new one in runs/.")] = None,
+    memory: Annotated[Path | None, typer.Option(help="The memory file; by default memory_store/memory.sqlite.")] = None,
+    no_memory: Annotated[
+        bool, typer.Option("--no-memory", help="Start from the a priori classes and keep nothing.")
+    ] = False,
+    json: JsonOption = False,
+) -> None:
+    """Fly the closed loop."""
+    from cogradar.api.running import fly, with_seed
+    from cogradar.cognition.memory import DEFAULT_MEMORY, Memory
+    from cogradar.cognition.registry import load_policy
+    from cogradar.formats.run_folder import RunFolder
+    from cogradar.scenario.loading import load_scenario, parse_assignments, to_toml
+
+    if memory and no_memory:
+        raise InputError("--memory and --no-memory contradict each other; give one of them")
+    loaded = load_scenario(scenario, with_seed(parse_assignments(assignments or []), seed))
+    name, instance = load_policy(policy)
+
+    def show(step: "Step") -> None:
+        print(printable(_line(step, loaded.acquisitions)), file=sys.stderr)
+
+    with closing(Memory(None if no_memory else memory or DEFAULT_MEMORY)) as opened:
+        folder = RunFolder.create(out, f"{loaded.name}-{name}", to_toml(loaded))
+        print(printable(f"Flying {loaded.name} under {name}, seed {loaded.seed}"), file=sys.stderr)
+        result = fly(loaded, name, instance, opened, folder, show)
+    if json:
+        print_json(result.summary)
+    else:
+        print_table(["", ""], [*result.metrics.items(), ("run folder", result.folder)])
+
+
+def _line(step: "Step", acquisitions: int) -> str:
+    setting, score, measures = step.dwell.setting, step.score, step.observation.measures
+    events = [f"learned {measures.new_classes} class"] if measures.new_classes else []
+    events += [f"{change['rule']}: {change['parameter']} to {change['to']:.4g}" for change in step.record["changes"]]
+    return (
+        f"{step.dwell.index + 1:>3}/{acquisitions} {setting.bandwidth_hz / 1e6:4.0f} MHz {setting.prf_hz:5.0f} Hz "
+        f"{setting.channels} ch  found {score.hits}/{sum(score.counted)}, {score.false_alarms} false  "
+        f"notch {measures.notch_width_ratio:.2f}  loss {number(score.sinr_loss_db)} dB  {'; '.join(events)}"
+    ).rstrip()

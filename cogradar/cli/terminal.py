@@ -1,0 +1,35 @@
+"""Printing. A user's text stays text: no markup is read in it and no control character gets through."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+def printable(text: str) -> str:
+    """The text with control characters, but for newlines, spelt out."""
+    return "".join(c if c.isprintable() or c == "\n" else c.encode("unicode_escape").decode() for c in text)
+
+
+def number(value: Any) -> str:
+    """A value as a table shows it."""
+    if isinstance(value, float):
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+    return "-" if value is None else f"{value:,}" if isinstance(value, int) else printable(str(value))
+
+
+def print_json(value: Any) -> None:
+    from cogradar.formats.tables import to_json
+
+    print(to_json(value, indent=2))
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Prints a table that wraps to fit the terminal. Empty headings are left out."""
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=None, show_header=any(headings), pad_edge=False)
+    for heading in headings:
+        table.add_column(printable(heading), overflow="fold")
+    for row in rows:
+        table.add_row(*map(number, row))
+    Console(markup=False, highlight=False, emoji=False).print(table)

@@ -1,0 +1,1 @@
+"""Classes, training selection, the α and γ functions, policies and memory."""

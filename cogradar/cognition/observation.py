@@ -1,0 +1,130 @@
+"""What a policy knows when it decides, and what it answers."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from cogradar.cognition import functions
+from cogradar.cognition.assessment import Assessment
+from cogradar.cognition.survey import Briefing, Training
+from cogradar.model.aperture import Aperture
+from cogradar.model.detection import Detection
+from cogradar.model.sensor import Sensor
+from cogradar.model.setting import Limits, Setting
+from cogradar.model.units import Band, to_db
+
+
+@dataclass(frozen=True, kw_only=True)
+class Measures:
+    """The numbers that the rules compare with their thresholds, for the area under test."""
+
+    new_classes: int
+    poorly_segmented_blocks: int
+    unclassified_fraction: float | None
+    training_cells: int
+    training_cells_needed: int
+    excised_cells: int
+    """In the whole swath and beam."""
+    prior_support: float
+    """What a stored covariance was worth in the Bayesian blend, in training cells; 0 if there was none."""
+    cnr_db: float
+    notch_width_mps: float
+    notch_width_ratio: float
+    notch_depth_difference_db: float
+    notch_position_mps: float
+    ideal_channels: int
+    live_channels: int
+    clutter_bandwidth_hz: float
+
+    @classmethod
+    def of(cls, training: Training, assessment: Assessment, needed: int, clutter_bandwidth_hz: float) -> "Measures":
+        segmentation, lesson = training.segmentation, assessment.filter.lesson
+        return cls(
+            new_classes=len(segmentation.new_support) if segmentation else 0,
+            poorly_segmented_blocks=segmentation.gamma1 if segmentation else 0,
+            unclassified_fraction=segmentation.unclassified_fraction if segmentation else None,
+            training_cells=lesson.trains_on.size,
+            training_cells_needed=needed,
+            excised_cells=sum(int((~test.kept).sum()) for test in training.excisions.values()),
+            prior_support=lesson.prior.support if lesson.prior else 0.0,
+            cnr_db=float(to_db(assessment.cnr)),
+            notch_width_mps=assessment.notch.width_mps,
+            notch_width_ratio=assessment.width_ratio,
+            notch_depth_difference_db=assessment.depth_difference_db,
+            notch_position_mps=assessment.notch.position_mps,
+            ideal_channels=assessment.ideal_channels,
+            live_channels=len(assessment.filter.spatial),
+            clutter_bandwidth_hz=clutter_bandwidth_hz,
+        )
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Observation:
+    """The outcome of one acquisition, as the radar can know it."""
+
+    acquisition: int
+    time_s: float
+    setting: Setting
+    limits: Limits
+    briefing: Briefing
+    measures: Measures
+    detections: list[Detection]
+    interference_hz: list[Band]
+    """Every interfered band that was heard, within the transmitted band or beside it."""
+    lit_swath_m: float
+    """The depth in range of the ground that the elevation beam lights."""
+
+    @cached_property
+    def controlling(self) -> dict[str, int]:
+        """The α functions, and F_SS as `interference`."""
+        measures, (low_hz, high_hz) = self.measures, self.setting.band_hz
+        offset = abs(measures.notch_position_mps) / self.briefing.mission.min_speed_mps
+        return {
+            "alpha1": int(measures.poorly_segmented_blocks > 0),
+            "alpha2": functions.alpha2(measures.training_cells, measures.training_cells_needed),
+            "alpha3": functions.alpha3(measures.prior_support > 0),
+            "alpha4": functions.alpha4(
+                measures.notch_depth_difference_db,
+                measures.notch_width_ratio,
+                offset if measures.notch_width_mps else 0.0,
+                self.briefing.thresholds,
+            ),
+            "interference": int(any(low < high_hz and high > low_hz for low, high in self.interference_hz)),
+        }
+
+    @cached_property
+    def actuating(self) -> dict[str, int]:
+        """The γ functions."""
+        alpha = self.controlling
+        return {
+            "gamma1": self.measures.poorly_segmented_blocks,
+            "gamma2": functions.gamma2(alpha["alpha2"], alpha["alpha3"]),
+            "gamma3": functions.gamma3(alpha["alpha4"], alpha["interference"]),
+        }
+
+
+@dataclass(frozen=True)
+class Change:
+    """A request to set one field of the `Setting`, with the rule that asks and why."""
+
+    parameter: str
+    to: float
+    rule: str = "policy"
+    reason: str = ""
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The transmit half of a policy's answer. Of two changes to one parameter, the later holds."""
+
+    changes: list[Change] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def lit_swath_m(aperture: Aperture, sensor: Sensor) -> float:
+    """The depth in range between the elevation beam's 3 dB edges, or out to the radio horizon."""
+    altitude_m, half_rad = aperture.position_m[2], sensor.antenna.elevation_beamwidth_rad / 2
+    incidence_rad = math.acos(altitude_m / aperture.center_range_m)
+    horizon_m = max(4120 * math.sqrt(altitude_m), 2 * aperture.center_range_m)
+    far_m = altitude_m / max(math.cos(incidence_rad + half_rad), altitude_m / horizon_m)
+    return float(far_m - altitude_m / math.cos(max(incidence_rad - half_rad, 0)))

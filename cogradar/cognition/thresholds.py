@@ -1,0 +1,42 @@
+"""The `[cognition]` table."""
+
+from pydantic import Field
+
+from cogradar.model.section import Section
+
+
+class Thresholds(Section):
+    """Every threshold of the cognitive rules."""
+
+    pixel_m: float = Field(default=3, ge=0.1, le=100)
+    """The pixel of the SAR image that is segmented."""
+    texture_window_m: float = Field(default=27, ge=1, le=2000)
+    """The side of the square over which a pixel's features are averaged."""
+    class_distance_db: float = Field(default=3, gt=0, le=100)
+    """A pixel farther than this from every class is unclassified."""
+    sub_block_m: float = Field(default=100, ge=1, le=1e5)
+    """The side of the sub-blocks for which α1 is found."""
+    unclassified_ratio: float = Field(default=0.25, ge=0, le=1000)
+    """γc of (64): the ratio of unclassified to classified pixels above which α1 = 1."""
+    test_area_m: float = Field(default=40, ge=1, le=1e5)
+    """The side of the area under test, which lies on the beam's axis."""
+    training_factor: float = Field(default=2, ge=0.1, le=100)
+    """α2 = 1 needs this many training cells for each weight."""
+    prior_fit_db: float = Field(default=2.5, gt=0, le=60)
+    """α3 = 1 needs a stored covariance whose power in every direction is this close to the training cells'."""
+    prior_support_factor: float = Field(default=10, gt=0, le=1000)
+    """The most that a stored covariance is worth in the blend, in training cells for each weight."""
+    ideal_loss_db: float = Field(default=6, gt=0, le=10)
+    """The ideal filter has the fewest channels that lose no more than this at the mission's slowest speed."""
+    notch_width_ratio: float = Field(default=1.5, ge=0.1, le=100)
+    """λDNB of (69): the limit on the notch's width at −10 dB over the ideal one's."""
+    notch_depth_difference_db: float = Field(default=20, ge=0, le=200)
+    """λDN of (69): the limit on the difference in depth from the ideal notch."""
+    notch_offset_fraction: float = Field(default=0.5, ge=0, le=100)
+    """The limit on the notch's distance from zero velocity, as a share of the mission's slowest speed."""
+    bandwidth_step: float = Field(default=2, gt=1, le=100)
+    """The factor by which γ2 widens the band."""
+    guard_band_hz: float = Field(default=5e6, ge=0, le=1e9)
+    """The distance that γ3 keeps from interference."""
+    prf_margin: float = Field(default=1.1, ge=1, le=10)
+    """A PRF that breaks (48) or (49) is moved this factor inside the bound."""

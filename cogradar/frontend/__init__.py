@@ -1,0 +1,1 @@
+"""World and setting in, echoes out."""

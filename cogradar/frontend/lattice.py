@@ -1,0 +1,122 @@
+"""The echo of a lattice of scatterers in range and angle, by transforms.
+
+On a straight track the echo is one function of frequency and phase-centre position. It is built by
+the processor's steps in reverse: angle to position for each range, that range's curvature, range to
+frequency, and an inverse keystone that samples the result where each channel's pulses lie.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import scipy.fft
+
+from cogradar.model.aperture import Aperture
+from cogradar.model.echoes import PhaseHistory
+from cogradar.model.sensor import Antenna
+from cogradar.model.units import Array
+from cogradar.numerics.gridding import KERNEL, TAPS, deapodization, gather_scaled, grid_length
+from cogradar.numerics.phasors import phasor
+from cogradar.numerics.threads import chunks, parallel_map, thread_count
+
+_NODES = 64
+_TERM_TOLERANCE = 3e-3
+
+
+class Lattice:
+    """One scatterer for each range cell and each resolvable angle within the main lobe."""
+
+    def __init__(self, echoes: PhaseHistory, antenna: Antenna) -> None:
+        self._echoes, self._antenna = echoes, antenna
+        self.aperture = aperture = Aperture.of(echoes)
+        self._flown_m = aperture.speed_mps * (echoes.time_s - echoes.middle_s + aperture.lags_s[:, None])
+        self._scale = echoes.frequency_hz / echoes.carrier_hz
+        reach_m = float(np.abs(self._flown_m).max() * self._scale[-1])
+        half_sine = math.sin(min(antenna.null_azimuth_rad + reach_m / aperture.center_range_m, 1.4))
+        margin_m = TAPS * echoes.wavelength_m / (4 * half_sine)
+        period_m = 2 * (reach_m + margin_m)
+        self.sine_step = echoes.wavelength_m / (2 * period_m)
+        half_count = math.ceil(half_sine / self.sine_step)
+        self._bins = np.arange(-half_count, half_count + 1)
+        self.sine = aperture.center_sine + self._bins * self.sine_step
+        self.range_m = echoes.range_m
+        length = grid_length(self._bins.size)
+        self._step_m = period_m / length
+        self._position_m = (np.arange(length) - length // 2) * self._step_m
+
+    @cached_property
+    def pattern(self) -> Array:
+        """`[angle]`: the two-way amplitude of the azimuth pattern in the middle of the dwell."""
+        return self._antenna.azimuth_pattern(self.aperture.azimuth_off_axis_rad(self.sine)).astype(np.float32)
+
+    def add_echoes(self, steady: Array, swaying: Array | None = None) -> None:
+        """Adds the scatterers' echoes to the phase history.
+
+        `steady` is `[range, angle]`: amplitudes before the azimuth pattern. `swaying` is
+        `[channel, range, angle]`: amplitudes with the pattern, as each channel finds them. Being
+        blurred by their motion, these go without the terms that refine the focus.
+        """
+        echoes, length = self._echoes, self._position_m.size
+        centring = np.exp(-2j * np.pi * self._bins * (length // 2) / length).astype(np.complex64)
+        weight = deapodization(self._bins, length) * centring
+        by_angle, by_position = self._separated_kernel()
+        by_angle *= weight
+        fields = np.empty((1 if swaying is None else len(swaying), self.range_m.size, length), np.complex64)
+
+        def to_positions(amplitudes: Array) -> Array:
+            padded = np.zeros((*amplitudes.shape[:-1], length), np.complex64)
+            half = self._bins.size // 2
+            padded[..., : half + 1], padded[..., -half:] = amplitudes[..., half:], amplitudes[..., :half]
+            return scipy.fft.ifft(padded, norm="forward", overwrite_x=True)
+
+        def focus(rows: slice) -> None:
+            field = (to_positions(steady[rows] * by_angle[:, None]) * by_position[:, None]).sum(axis=0)
+            if swaying is not None:
+                field = field + to_positions(swaying[:, rows] * weight)
+            np.multiply(field, self._curvature(rows), out=fields[:, rows])
+
+        parallel_map(focus, chunks(self.range_m.size, 16))
+        spectra = scipy.fft.fft(fields, axis=1, overwrite_x=True, workers=thread_count())
+        # The fields count range from the first cell, so the scene centre's path is moved there.
+        path_m = echoes.path_m(echoes.scene_center_m) - 2 * (self.aperture.center_range_m - self.range_m[0])
+        cycles = -path_m / echoes.wavelength_m
+
+        def sample(channel: int) -> None:
+            position = self._flown_m[channel] / self._step_m
+            spectrum = spectra[channel % len(spectra)]
+            gather_scaled(spectrum, position, self._scale, cycles[channel], KERNEL, echoes.samples[channel])
+
+        parallel_map(sample, range(len(cycles)))
+
+    def _bend_m(self, range_m: Array | float, sine: Array | float, position_m: Array) -> Array:
+        """How far the distance to a scatterer departs from a straight line in position."""
+        distance_m = np.sqrt(np.square(range_m) - 2 * position_m * range_m * sine + position_m**2)
+        return distance_m - range_m + sine * position_m
+
+    def _curvature(self, rows: slice) -> Array:
+        """`[range, position]`: each range's carrier phase, and its curvature beyond the scene centre's."""
+        cells, sine = np.arange(rows.start, rows.stop)[:, None], self.aperture.center_sine
+        range_m = self.range_m[cells]
+        bend_m = (1 / range_m - 1 / self.aperture.center_range_m) * ((1 - sine**2) * self._position_m**2 / 2)
+        centring = cells * (self.range_m.size // 2) / self.range_m.size
+        return phasor(centring - (range_m - self.range_m[0] + bend_m) * (2 / self._echoes.wavelength_m))
+
+    def _kernel(self, sine: Array, position_m: Array) -> Array:
+        """`[angle, position]`: the moving pattern, and each angle's curvature beyond the scene centre's."""
+        aperture, sine = self.aperture, sine[:, None]
+        range_m = aperture.center_range_m
+        bend_m = self._bend_m(range_m, sine, position_m)
+        distance_m = range_m - sine * position_m + bend_m
+        off_axis_rad = aperture.azimuth_off_axis_rad((range_m * sine - position_m) / distance_m)
+        bend_m -= self._bend_m(range_m, aperture.center_sine, position_m)
+        gain = self._antenna.azimuth_pattern(off_axis_rad) * (range_m / distance_m) ** 2
+        return gain * np.exp(-4j * np.pi * bend_m / aperture.wavelength_m)
+
+    def _separated_kernel(self) -> tuple[Array, Array]:
+        """The kernel as a few products `[term, angle]` × `[term, position]`, from its SVD on a coarse grid."""
+        sines, positions_m = (np.linspace(axis[0], axis[-1], _NODES) for axis in (self.sine, self._position_m))
+        left, values, right = np.linalg.svd(self._kernel(sines, positions_m))
+        terms = np.count_nonzero(values > _TERM_TOLERANCE * values[0])
+        by_angle = self._kernel(self.sine, positions_m) @ right[:terms].conj().T / values[:terms]
+        by_position = left[:, :terms].conj().T @ self._kernel(sines, self._position_m)
+        return by_angle.T.astype(np.complex64), by_position.astype(np.complex64)

@@ -1,0 +1,1 @@
+"""The shared vocabulary: settings, echoes, geometry and detections."""

@@ -1,0 +1,57 @@
+"""What a radar knows of its own hardware: the antenna pattern and the radar equation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cogradar.model.units import THERMAL_NOISE_W_PER_HZ, Array, from_db
+
+_HALF_POWER_WIDTH = 0.885893
+"""Where sinc² has fallen to a half, doubled."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Antenna:
+    """The main lobe of a uniformly lit aperture, the same on transmit and receive."""
+
+    azimuth_beamwidth_rad: float
+    elevation_beamwidth_rad: float
+
+    @property
+    def peak_gain(self) -> float:
+        return 4 * math.pi * _HALF_POWER_WIDTH**2 / self.azimuth_beamwidth_rad / self.elevation_beamwidth_rad
+
+    @property
+    def null_azimuth_rad(self) -> float:
+        """The azimuth of the first null, beyond which nothing is lit."""
+        return self.azimuth_beamwidth_rad / _HALF_POWER_WIDTH
+
+    def azimuth_pattern(self, off_axis_rad: Array) -> Array:
+        """One-way power pattern, which is also the two-way amplitude pattern."""
+        return _main_lobe(off_axis_rad / self.azimuth_beamwidth_rad)
+
+    def elevation_pattern(self, off_axis_rad: Array) -> Array:
+        """One-way power pattern, which is also the two-way amplitude pattern."""
+        return _main_lobe(off_axis_rad / self.elevation_beamwidth_rad)
+
+
+def _main_lobe(beamwidths: Array) -> Array:
+    return np.sinc(np.minimum(np.abs(beamwidths) * _HALF_POWER_WIDTH, 1)) ** 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sensor:
+    """The constants of the radar equation. Its echoes are scaled to unit thermal noise a sample."""
+
+    antenna: Antenna
+    average_power_w: float
+    noise_figure_db: float
+    losses_db: float
+    channel_spacing_m: float
+
+    def snr_per_m2(self, range_m: Array | float, wavelength_m: float, dwell_s: float) -> Array:
+        """One channel's coherently integrated SNR for 1 m² on the beam's axis."""
+        energy = self.average_power_w * dwell_s * (self.antenna.peak_gain * wavelength_m) ** 2
+        noise = THERMAL_NOISE_W_PER_HZ * from_db(self.noise_figure_db + self.losses_db)
+        return energy / ((4 * math.pi) ** 3 * np.asarray(range_m) ** 4 * noise)

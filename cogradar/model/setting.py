@@ -1,0 +1,86 @@
+"""What the controller may change between dwells, and how far."""
+
+import math
+from dataclasses import dataclass, replace
+
+from cogradar.model.units import SPEED_OF_LIGHT_MPS, Band
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setting:
+    """The parameters of one dwell."""
+
+    carrier_hz: float
+    bandwidth_hz: float
+    prf_hz: float
+    channels: int
+
+    @property
+    def wavelength_m(self) -> float:
+        return SPEED_OF_LIGHT_MPS / self.carrier_hz
+
+    @property
+    def range_resolution_m(self) -> float:
+        return SPEED_OF_LIGHT_MPS / (2 * self.bandwidth_hz)
+
+    @property
+    def band_hz(self) -> Band:
+        return self.carrier_hz - self.bandwidth_hz / 2, self.carrier_hz + self.bandwidth_hz / 2
+
+    def pulses(self, dwell_s: float) -> int:
+        """The whole pulses that fit a dwell."""
+        return math.floor(dwell_s * self.prf_hz + 1e-6)
+
+    def range_cells(self, swath_m: float) -> int:
+        """The cells that cover a swath, rounded up to a length with no prime factor above five."""
+        cells = max(1, math.ceil(swath_m / self.range_resolution_m - 1e-6))
+        while 30 ** cells.bit_length() % cells:
+            cells += 1
+        return cells
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """What the hardware can do. Each pair is the least and the most."""
+
+    band_hz: Band
+    """The spectrum within which the transmitted band must lie."""
+    bandwidth_hz: tuple[float, float]
+    prf_hz: tuple[float, float]
+    channels: tuple[int, int]
+    sweep_rate_hz_per_s: float = math.inf
+    """The largest bandwidth × PRF whose beat band fits the ADC of an FMCW radar."""
+
+    def enforce(self, wanted: Setting) -> tuple[Setting, list[str]]:
+        """The possible setting nearest to `wanted`, and a sentence for each limit that it met."""
+        setting, notes = wanted, []
+
+        def clip(name: str, low: float, high: float, limit: str) -> None:
+            nonlocal setting
+            value = getattr(setting, name)
+            allowed = min(max(value, low), high)
+            if not math.isclose(allowed, value, rel_tol=1e-12):
+                notes.append(f"{name} {value:g} is limited to {allowed:g} by {limit}")
+                setting = replace(setting, **{name: allowed})  # type: ignore[arg-type]
+
+        for name in ("bandwidth_hz", "prf_hz", "channels"):
+            low, high = getattr(self, name)
+            clip(name, low, high, f"radar.limits.{name}")
+        beat_band = "the beat band that radar.adc_rate_hz allows"
+        widest_hz = max(self.bandwidth_hz[0], self.sweep_rate_hz_per_s / setting.prf_hz)
+        clip("bandwidth_hz", 0, widest_hz, beat_band)
+        clip("prf_hz", 0, self.sweep_rate_hz_per_s / setting.bandwidth_hz, beat_band)
+        half_hz = setting.bandwidth_hz / 2
+        clip("carrier_hz", self.band_hz[0] + half_hz, self.band_hz[1] - half_hz, "the tunable band")
+        return setting, notes
+
+    def largest(self) -> Setting:
+        """Every parameter at its upper limit, as far as the ADC allows."""
+        return self.enforce(
+            Setting(
+                carrier_hz=sum(self.band_hz) / 2,
+                bandwidth_hz=self.bandwidth_hz[1],
+                prf_hz=self.prf_hz[1],
+                channels=self.channels[1],
+            )
+        )[0]

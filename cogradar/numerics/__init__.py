@@ -1,0 +1,1 @@
+"""Numerical tools with no radar in them: threads, gridding and random draws."""

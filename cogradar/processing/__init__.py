@@ -1,0 +1,1 @@
+"""Echoes in, results out, as plain functions that never see the truth."""

@@ -1,0 +1,1 @@
+"""Detection, velocity estimation and relocation."""

@@ -1,0 +1,115 @@
+"""The multichannel range-Doppler image of one dwell: deramp, keystone and transform."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+
+from cogradar.model.aperture import Aperture
+from cogradar.model.echoes import PhaseHistory
+from cogradar.model.errors import InputError
+from cogradar.model.units import Array
+from cogradar.numerics.gridding import KERNEL, deapodization, grid_length, spread_scaled
+from cogradar.numerics.phasors import phasor
+from cogradar.numerics.threads import chunks, parallel_map, thread_count
+
+_ROLL_OFF = 0.05
+_LEAST_ROLL_OFF_PULSES = 4
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Cube:
+    """Co-registered complex images: still ground has the same phase in every channel.
+
+    White noise keeps its power and is independent from cell to cell.
+    """
+
+    cells: Array
+    """Complex64 `[range, doppler, channel]`."""
+    range_m: Array
+    doppler_hz: Array
+    """Counted from the scene centre's Doppler."""
+    aperture: Aperture
+    prf_hz: float
+
+    @property
+    def range_step_m(self) -> float:
+        return float(self.range_m[1] - self.range_m[0])
+
+    @property
+    def doppler_step_hz(self) -> float:
+        return float(self.doppler_hz[1] - self.doppler_hz[0])
+
+    @property
+    def cross_range_step_m(self) -> float:
+        return self.aperture.center_range_m * self.doppler_step_hz / self.aperture.doppler_per_sine_hz
+
+    def blocks(self, bins: int) -> Array:
+        """A view `[block, range, bin, channel]` of consecutive blocks of Doppler bins."""
+        ranges, _, channels = self.cells.shape
+        return self.cells.reshape(ranges, -1, bins, channels).swapaxes(0, 1)
+
+
+def form_cube(echoes: PhaseHistory, block_bins: int = 1) -> Cube:
+    """Focuses still ground in every channel, over as many whole blocks of Doppler bins as fit the PRF."""
+    aperture = Aperture.of(echoes)
+    channels, _, ranges = echoes.samples.shape
+    time_s = echoes.time_s - echoes.middle_s + aperture.lags_s[:, None]
+    weight, period_s = _common_taper(time_s, echoes.prf_hz)
+    count = int(period_s * echoes.prf_hz) // block_bins * block_bins
+    if count < 2:
+        raise InputError(f"the dwell has too few pulses for blocks of {block_bins} Doppler bins; use fewer")
+    bins, length = np.arange(count) - count // 2, grid_length(count)
+
+    # Deramping leaves the scene centre at its range in the middle of the dwell, with no Doppler.
+    rest_m = aperture.center_range_m - echoes.range_m[0]
+    cycles = (echoes.path_m(echoes.scene_center_m) - 2 * rest_m) / echoes.wavelength_m
+    scale = echoes.frequency_hz / echoes.carrier_hz
+    grid = np.zeros((channels, ranges, length), np.complex64)
+
+    def keystone(channel: int) -> None:
+        position = time_s[channel] * (length / period_s)
+        samples = echoes.samples[channel]
+        spread_scaled(samples, position, scale, weight[channel], cycles[channel], KERNEL, grid[channel])
+
+    parallel_map(keystone, range(channels))
+    profiles = scipy.fft.ifft(grid, axis=1, norm="ortho", overwrite_x=True, workers=thread_count())
+
+    flown_m = scipy.fft.fftfreq(length) * period_s * aperture.speed_mps
+    bend = flown_m**2 * (1 - aperture.center_sine**2) / echoes.wavelength_m
+    excess = 1 / np.maximum(echoes.range_m, echoes.range_resolution_m) - 1 / aperture.center_range_m
+    centring = -np.arange(ranges) * (ranges // 2) / ranges
+    correction = deapodization(bins, length)
+    cells = np.empty((ranges, count, channels), np.complex64)
+
+    def focus(rows: slice) -> None:
+        curved = profiles[:, rows] * phasor(excess[rows, None] * bend + centring[rows, None])
+        spectra = scipy.fft.fft(curved, overwrite_x=True)
+        for channel, spectrum in enumerate(spectra):
+            np.multiply(spectrum.take(bins, axis=1), correction, out=cells[rows, :, channel])
+
+    parallel_map(focus, chunks(ranges, 32))
+    return Cube(
+        cells=cells, range_m=echoes.range_m, doppler_hz=bins / period_s, aperture=aperture, prf_hz=echoes.prf_hz
+    )
+
+
+def hann(cells: Array, axis: int) -> Array:
+    """The cells as a Hann window before the transform along `axis` would leave them, at equal noise power."""
+    neighbours = np.roll(cells, 1, axis) + np.roll(cells, -1, axis)
+    return (cells + np.float32(0.5) * neighbours) * np.float32(1.5**-0.5)
+
+
+def _common_taper(time_s: Array, prf_hz: float) -> tuple[Array, float]:
+    """`[channel, pulse]` weights over the stretch of track that all channels fly, and the time they integrate.
+
+    The edges are root-raised-cosine: smooth, so that the channels see the same aperture although their
+    pulses lie at different places, and such that Doppler bins one over that time apart are uncorrelated.
+    """
+    half_s = min(-time_s[:, 0].max(), time_s[:, -1].min()) + 0.5 / prf_hz
+    if half_s * prf_hz < _LEAST_ROLL_OFF_PULSES:
+        raise InputError("the channels share too little of the track; record a longer dwell")
+    edge_s = max(2 * half_s * _ROLL_OFF, _LEAST_ROLL_OFF_PULSES / prf_hz)
+    period_s = 2 * half_s - edge_s
+    weight = np.sin(np.pi / 2 * np.clip((half_s - np.abs(time_s)) / edge_s, 0, 1))
+    return weight / np.sqrt(period_s * prf_hz), period_s

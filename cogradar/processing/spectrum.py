@@ -1,0 +1,74 @@
+"""Finds other transmitters in the band, and takes them out of the echoes."""
+
+from dataclasses import replace
+
+import numpy as np
+import scipy.fft
+from scipy.special import gammainccinv
+
+from cogradar.model.echoes import PhaseHistory, Spectrum
+from cogradar.model.units import Array, Band, from_db, power_of
+from cogradar.numerics.threads import thread_count
+
+_FALSE_BIN_PROBABILITY = 1e-8
+_MOST_NOTCHED = 0.9
+
+
+def echo_spectrum(echoes: PhaseHistory) -> Spectrum:
+    """The floor under the echoes at each frequency, relative to the quietest part of the band.
+
+    Clutter fills only some Doppler bins while another transmitter fills all, so the floor is the
+    mean of the quietest quarter of them.
+    """
+    taper = np.hanning(echoes.time_s.size).astype(np.float32)[:, None]
+    channel = max(echoes.samples, key=lambda samples: np.abs(samples[::8]).sum())
+    power = power_of(scipy.fft.fft(channel * taper, axis=0, overwrite_x=True, workers=thread_count()))
+    quiet = np.argsort(np.median(power[:, ::4], axis=1))[: max(4, len(power) // 4)]
+    floor = np.maximum(power[quiet].mean(axis=0), np.finfo(np.float32).tiny)
+    averages = quiet.size / 2  # the taper makes neighbouring bins alike
+    low = np.quantile(floor, 0.1) * averages / gammainccinv(averages, 0.9)
+    return Spectrum(frequency_hz=echoes.frequency_hz, power=floor / low, averages=averages)
+
+
+def interfered_bands(spectrum: Spectrum, threshold_db: float = 3.0) -> list[Band]:
+    """The bands where the spectrum stands over the floor by the threshold and by more than chance."""
+    chance = gammainccinv(spectrum.averages, _FALSE_BIN_PROBABILITY) / spectrum.averages
+    over = spectrum.power > max(from_db(threshold_db), chance)
+    edges = np.flatnonzero(np.diff(over, prepend=False, append=False)).reshape(-1, 2)
+    step_hz = spectrum.frequency_hz[1] - spectrum.frequency_hz[0]
+    bands: list[Band] = []
+    for low_hz, high_hz in (spectrum.frequency_hz[0] + (edges - 0.5) * step_hz).tolist():
+        if bands and low_hz - bands[-1][1] < 2.5 * step_hz:
+            low_hz = bands.pop()[0]
+        bands.append((low_hz, high_hz))
+    return bands
+
+
+def overlapping(bands: list[Band], band: Band) -> list[Band]:
+    """Those of `bands` that reach into `band`."""
+    return [(low, high) for low, high in bands if low < band[1] and high > band[0]]
+
+
+def widest_clean_band(bands: list[Band], within: Band, guard_hz: float = 0.0) -> Band:
+    """The widest stretch of `within` that stays `guard_hz` away from all of `bands`; it may be empty."""
+    gaps, start_hz = [], within[0]
+    for low_hz, high_hz in sorted(bands):
+        gaps.append((start_hz, min(low_hz - guard_hz, within[1])))
+        start_hz = max(start_hz, high_hz + guard_hz)
+    low_hz, high_hz = max([*gaps, (start_hz, within[1])], key=lambda gap: gap[1] - gap[0])
+    return low_hz, max(low_hz, high_hz)
+
+
+def clean_frequencies(frequency_hz: Array, bands: list[Band]) -> Array:
+    """Marks the frequencies to keep. All are kept when notching would leave next to nothing."""
+    kept = np.ones(frequency_hz.size, bool)
+    for low_hz, high_hz in bands:
+        kept &= (frequency_hz < low_hz) | (frequency_hz > high_hz)
+    return kept if kept.mean() > 1 - _MOST_NOTCHED else np.ones_like(kept)
+
+
+def notch(echoes: PhaseHistory, kept: Array) -> PhaseHistory:
+    """Zeroes the frequencies that are not `kept`, and restores the noise power of a range cell."""
+    if kept.all():
+        return echoes
+    return replace(echoes, samples=echoes.samples * (kept / np.sqrt(kept.mean())).astype(np.float32))

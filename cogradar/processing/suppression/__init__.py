@@ -1,0 +1,1 @@
+"""Clutter suppression."""

@@ -1,0 +1,1 @@
+"""The schema of a scenario file, its loading and its messages."""

@@ -1,0 +1,84 @@
+"""What follows from a scenario's values, and whether they can hold together."""
+
+import math
+import os
+from pathlib import Path
+
+from cogradar.model.setting import Setting
+from cogradar.scenario.schema import Scenario
+
+_FEWEST_SAMPLES = 16
+_BASE_BYTES = 300e6
+_BYTES_PER_SAMPLE = 48
+_BYTES_PER_SCATTERER = 120
+
+
+def clutter_bandwidth_hz(scenario: Scenario, setting: Setting) -> float:
+    """The Doppler spread of the ground across the 3 dB beam."""
+    half_beam_rad = math.radians(scenario.radar.azimuth_beamwidth_deg) / 2
+    return 4 * scenario.platform.speed_mps * math.sin(half_beam_rad) / setting.wavelength_m
+
+
+def memory_bytes(scenario: Scenario) -> int:
+    """The peak memory of an acquisition at the largest setting that a policy may ask for."""
+    setting, dwell_s = scenario.limits.largest(), scenario.radar.dwell_s
+    cells = setting.range_cells(scenario.scene.swath_m)
+    samples = setting.channels * setting.pulses(dwell_s) * cells
+    scatterers = 2.4 * clutter_bandwidth_hz(scenario, setting) * dwell_s * cells
+    return int(_BASE_BYTES + _BYTES_PER_SAMPLE * samples + _BYTES_PER_SCATTERER * scatterers)
+
+
+def infeasibilities(scenario: Scenario) -> list[str]:
+    """A sentence for each way in which values that are valid alone do not fit together."""
+    radar, platform, swath_m, limits = scenario.radar, scenario.platform, scenario.scene.swath_m, scenario.limits
+    least = Setting(
+        carrier_hz=radar.carrier_hz, bandwidth_hz=limits.bandwidth_hz[0], prf_hz=limits.prf_hz[0], channels=1
+    )
+    array_s = (limits.channels[1] - 1) * radar.channel_spacing_m / (2 * platform.speed_mps)
+    needed, available = memory_bytes(scenario), _machine_memory_bytes()
+    checks = [
+        (
+            radar.dwell_s > scenario.revisit_s and scenario.acquisitions > 1,
+            f"radar.dwell_s = {radar.dwell_s:g} is longer than revisit_s = {scenario.revisit_s:g}; "
+            "shorten the dwell or revisit less often",
+        ),
+        (
+            platform.center_range_m - swath_m / 2 <= platform.altitude_m,
+            f"scene.swath_m = {swath_m:g} begins above the ground; keep it under "
+            f"{2 * (platform.center_range_m - platform.altitude_m):.0f} or raise platform.incidence_deg",
+        ),
+        (
+            least.pulses(radar.dwell_s) < _FEWEST_SAMPLES,
+            f"radar.dwell_s holds fewer than {_FEWEST_SAMPLES} pulses at {least.prf_hz:g} Hz; "
+            "lengthen it or raise the lowest prf_hz",
+        ),
+        (
+            least.range_cells(swath_m) < _FEWEST_SAMPLES,
+            f"scene.swath_m holds fewer than {_FEWEST_SAMPLES} range cells at {least.bandwidth_hz:g} Hz; "
+            "widen it or raise the lowest bandwidth_hz",
+        ),
+        (
+            radar.dwell_s < max(2 * array_s, 2 * least.wavelength_m / platform.speed_mps),
+            "radar.dwell_s ends before the platform has flown the length of the array and two wavelengths; "
+            "lengthen it, fly faster or reduce radar.channel_spacing_m",
+        ),
+        (
+            radar.bandwidth_hz * radar.prf_hz > limits.sweep_rate_hz_per_s,
+            f"radar.adc_rate_hz = {radar.adc_rate_hz:g} is below the FMCW beat band, 2 × swath × bandwidth × "
+            f"PRF / c = {radar.adc_rate_hz * radar.bandwidth_hz * radar.prf_hz / limits.sweep_rate_hz_per_s:g};"
+            " raise it or reduce one of the three",
+        ),
+        (
+            needed > available,
+            f"an acquisition at the upper limits needs {needed / 1e9:.1f} GB of memory and this machine has "
+            f"{available / 1e9:.1f}; reduce scene.swath_m, radar.dwell_s, or the bandwidth, PRF or channels",
+        ),
+    ]
+    return [message for failed, message in checks if failed]
+
+
+def _machine_memory_bytes() -> float:
+    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") if hasattr(os, "sysconf") else 64e9
+    container = Path("/sys/fs/cgroup/memory.max")
+    quota = container.read_text().strip() if container.exists() else ""
+    return min(physical, int(quota)) if quota.isdecimal() else physical

@@ -1,0 +1,28 @@
+"""The `[[interferers]]` tables."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from cogradar.model.section import Section
+
+
+class Interferer(Section):
+    """A transmitter that shares the band."""
+
+    center_hz: float = Field(default=9.9e9, ge=1e8, le=3e11)
+    """The centre of its band."""
+    bandwidth_hz: float = Field(default=60e6, ge=1, le=1e10)
+    """The width of its band."""
+    inr_db: float = Field(default=30, ge=-30, le=90)
+    """Its power over the noise, within its own band."""
+    start_s: float | None = None
+    """When it comes up; left out, it is on from the start."""
+    stop_s: float | None = None
+    """When it goes off; left out, never."""
+
+    @model_validator(mode="after")
+    def _starts_first(self) -> Self:
+        if self.start_s is not None and self.stop_s is not None and self.stop_s <= self.start_s:
+            raise ValueError("stop_s is not after start_s; swap them")
+        return self

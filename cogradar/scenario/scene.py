@@ -1,0 +1,114 @@
+"""The `[scene]` table."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from cogradar.model.section import AnyCase, Point, Section
+from cogradar.scenario.messages import unknown_name
+
+TERRAINS = ("farmland", "airfield")
+
+Name = Annotated[str, AnyCase, Field(min_length=1, max_length=200)]
+Speed = Annotated[float, Field(ge=-1000, le=1000)]
+
+
+class Cover(Section):
+    """A kind of ground."""
+
+    name: Name
+    """What regions and `scene.terrain` call it. A built-in name replaces that cover."""
+    gamma_db: float = Field(default=-15, ge=-100, le=20)
+    """Backscatter over the sine of the grazing angle, at 10 GHz."""
+    texture_shape: float = Field(default=20, ge=0.1, le=1e6)
+    """The shape of the K distribution: small is spiky, large is Gaussian."""
+    foliage: float = Field(default=0, ge=0, le=1)
+    """The share of the backscatter that the wind moves as it moves trees."""
+    buildings_per_km2: float = Field(default=0, ge=0, le=1e4)
+    """Bright stationary points."""
+
+
+BUILT_IN_COVERS = (
+    Cover(name="water", gamma_db=-32, texture_shape=50),
+    Cover(name="road", gamma_db=-25, texture_shape=100),
+    Cover(name="soil", gamma_db=-19, texture_shape=40),
+    Cover(name="grass", gamma_db=-15, texture_shape=30, foliage=0.1),
+    Cover(name="crops", gamma_db=-11, texture_shape=20, foliage=0.4),
+    Cover(name="forest", gamma_db=-7, texture_shape=4, foliage=1),
+    Cover(name="urban", gamma_db=-1, texture_shape=1, buildings_per_km2=400),
+)
+
+
+class Region(Section):
+    """A polygon of one cover, painted over the terrain and over earlier regions."""
+
+    cover: Name
+    """A built-in cover or one of `scene.covers`."""
+    polygon_m: tuple[Point, ...] = Field(min_length=3, max_length=10_000)
+    """Its corners, as `[x, y]`."""
+
+
+class Target(Section):
+    """A moving target."""
+
+    position_m: Point = (0, 0)
+    """`[x, y]` at time 0."""
+    velocity_mps: tuple[Speed, Speed] = (0, 0)
+    """`[x, y]`."""
+    rcs_dbsm: float = Field(default=0, ge=-80, le=70)
+    """Radar cross-section."""
+    shape: Annotated[Literal["point"], AnyCase] = "point"
+    """The layout of its scatterers."""
+
+
+class BackscatterMap(Section):
+    """A measured image to fly over, in place of the terrain. It is mirrored beyond its edges."""
+
+    path: Path
+    """A .npy, PNG or TIFF file, relative to the scenario. Real values are power, complex are amplitude."""
+    pixel_m: float = Field(default=2, ge=0.05, le=1000)
+    """The size of a pixel. Columns run along x and rows along y."""
+    center_m: Point = (0, 0)
+    """Where the middle of the image lies."""
+    median_gamma_db: float = Field(default=-15, ge=-100, le=20)
+    """The backscatter that the median pixel is scaled to."""
+    foliage: float = Field(default=0.1, ge=0, le=1)
+    """The share of the backscatter that the wind moves."""
+
+    @field_validator("path")
+    @classmethod
+    def _exists(cls, path: Path, info: ValidationInfo) -> Path:
+        path = ((info.context or {}).get("folder", Path()) / path.expanduser()).absolute()
+        if not path.is_file():
+            raise ValueError(f"there is no file {path}; give a path relative to the scenario file")
+        return path
+
+
+class Scene(Section):
+    """What lies under the beam."""
+
+    swath_m: float = Field(default=250, ge=1, le=1e5)
+    """The depth of the receive window, in slant range."""
+    terrain: Name = "farmland"
+    """A generated terrain, or one cover everywhere."""
+    wind_mps: float = Field(default=3, ge=0, le=40)
+    """Wind speed."""
+    backscatter_map: BackscatterMap | None = None
+    covers: tuple[Cover, ...] = Field(default=(), max_length=100)
+    regions: tuple[Region, ...] = Field(default=(), max_length=1000)
+    targets: tuple[Target, ...] = Field(default=(), max_length=10_000)
+
+    @property
+    def all_covers(self) -> tuple[Cover, ...]:
+        return tuple({cover.name: cover for cover in BUILT_IN_COVERS + self.covers}.values())
+
+    @model_validator(mode="after")
+    def _covers_are_known(self) -> Self:
+        names = [cover.name for cover in self.all_covers]
+        uses = [("terrain", self.terrain, [*TERRAINS, *names])]
+        uses += [(f"regions[{n}].cover", region.cover, names) for n, region in enumerate(self.regions)]
+        problems = [f"{key}: {unknown_name(name, known)}" for key, name, known in uses if name not in known]
+        if problems:
+            raise ValueError("\n".join(problems))
+        return self

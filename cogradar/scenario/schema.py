@@ -1,0 +1,52 @@
+"""A whole scenario."""
+
+from typing import Any
+
+from pydantic import Field
+
+from cogradar.cognition.thresholds import Thresholds
+from cogradar.model.mission import Mission
+from cogradar.model.section import Section
+from cogradar.model.setting import Limits
+from cogradar.processing.options import ProcessingOptions
+from cogradar.scenario.interferers import Interferer
+from cogradar.scenario.radar import Platform, Radar
+from cogradar.scenario.scene import Scene
+
+
+class Event(Section):
+    """A scripted change, seen by every acquisition whose middle is at or after it."""
+
+    at_s: float = Field(ge=0, le=1e7)
+    """When it happens."""
+    set: dict[str, Any]
+    """Dotted keys and their new values."""
+
+
+class Scenario(Section):
+    """A flight: the radar, the world and the mission."""
+
+    name: str = Field(default="scenario", max_length=200)
+    """A title."""
+    description: str = Field(default="", max_length=2000)
+    """What the scenario shows."""
+    seed: int = Field(default=1, ge=0, lt=2**63)
+    """Decides every random draw."""
+    acquisitions: int = Field(default=12, ge=1, le=100_000)
+    """How many dwells are flown."""
+    revisit_s: float = Field(default=2.0, gt=0, le=3600)
+    """The time from one dwell to the next."""
+    latency_s: float = Field(default=0.5, ge=0, le=3600)
+    """The time from the end of a dwell until its decision is ready."""
+    platform: Platform = Field(default_factory=Platform)
+    radar: Radar = Field(default_factory=Radar)
+    mission: Mission = Field(default_factory=Mission)
+    processing: ProcessingOptions = Field(default_factory=ProcessingOptions)
+    cognition: Thresholds = Field(default_factory=Thresholds)
+    scene: Scene = Field(default_factory=Scene)
+    interferers: tuple[Interferer, ...] = Field(default=(), max_length=100)
+    events: tuple[Event, ...] = Field(default=(), max_length=1000)
+
+    @property
+    def limits(self) -> Limits:
+        return self.radar.hardware_limits(self.scene.swath_m)

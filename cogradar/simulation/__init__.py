@@ -1,0 +1,1 @@
+"""The simpy processes that close the loop, and scoring against the truth."""

@@ -1,0 +1,49 @@
+"""Carries out a decision within the hardware's limits, and writes it down."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from cogradar.cognition.observation import Decision, Observation
+from cogradar.model.setting import Limits, Setting
+
+_DIGITS = 5
+
+
+def command(current: Setting, decision: Decision, limits: Limits) -> tuple[Setting, list[dict[str, Any]], list[str]]:
+    """The next setting, a record of each parameter that changes, and the notes for the log."""
+    asked = {change.parameter: change for change in decision.changes}
+    values: dict[str, Any] = {
+        name: round(change.to) if name == "channels" else float(change.to) for name, change in asked.items()
+    }
+    allowed, limited = limits.enforce(replace(current, **values))
+    changes = [
+        {
+            "parameter": name,
+            "from": before,
+            "to": getattr(allowed, name),
+            "rule": asked[name].rule if name in asked else "limits",
+            "reason": asked[name].reason if name in asked else "keeps the setting within the hardware's limits",
+        }
+        for name, before in asdict(current).items()
+        if getattr(allowed, name) != before
+    ]
+    return allowed, changes, decision.notes + limited
+
+
+def decision_record(seen: Observation, changes: list[dict[str, Any]], notes: list[str]) -> dict[str, Any]:
+    """One line of `decisions.jsonl`."""
+    measures = {
+        name: float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
+        for name, value in asdict(seen.measures).items()
+    }
+    return {
+        "acquisition": seen.acquisition,
+        "time_s": seen.time_s,
+        "setting": asdict(seen.setting),
+        "measures": measures
+        | {"detections": len(seen.detections), "interference_hz": [list(band) for band in seen.interference_hz]},
+        "controlling": seen.controlling,
+        "actuating": seen.actuating,
+        "changes": changes,
+        "notes": notes,
+    }

@@ -1,0 +1,1 @@
+"""The truth: terrain, movers and the flight path."""

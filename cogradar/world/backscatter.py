@@ -1,0 +1,44 @@
+"""How strongly the ground scatters, and how the wind moves it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cogradar.model.units import Array
+
+_MPH_PER_MPS = 2.236936
+_CALM_MPH = 1.0
+
+
+def sigma0_per_gamma(sine_of_grazing: Array, carrier_hz: float) -> Array:
+    """The diffuse term of Morchin's land model, σ⁰ = A sin ψ / λ, for unit γ = A / λ at 10 GHz."""
+    return sine_of_grazing * (carrier_hz / 10e9)
+
+
+@dataclass(frozen=True)
+class WindMotion:
+    """Billingsley's model of wind-blown trees: a steady part, and a two-sided exponential in velocity."""
+
+    wind_mps: float
+    carrier_hz: float
+
+    @property
+    def moving_share(self) -> float:
+        """1 / (1 + r), with r the ratio of steady to moving power. It fades to nothing below 1 mph."""
+        mph = self.wind_mps * _MPH_PER_MPS
+        ratio_db = 63.2 - 15.5 * math.log10(max(mph, _CALM_MPH)) - 12.1 * math.log10(self.carrier_hz / 1e6)
+        return min(mph / _CALM_MPH, 1) / (1 + 10 ** (ratio_db / 10))
+
+    @property
+    def spread_mps(self) -> float:
+        """1 / β: the speed over which the spectrum falls by a factor e."""
+        return 0.1048 * (math.log10(max(self.wind_mps * _MPH_PER_MPS, _CALM_MPH)) + 0.4147)
+
+    def spectrum(self, velocity_mps: Array) -> Array:
+        """The density of the moving power over radial velocity."""
+        return np.exp(-np.abs(velocity_mps) / self.spread_mps) / (2 * self.spread_mps)
+
+    def correlation(self, lag_s: Array, wavelength_m: float) -> Array:
+        """The correlation of the moving part's echo with itself after a lag."""
+        return 1 / (1 + (4 * np.pi * self.spread_mps * lag_s / wavelength_m) ** 2)

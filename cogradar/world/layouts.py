@@ -1,0 +1,45 @@
+"""The generated terrains: which cover lies at each place."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from cogradar.model.units import Array
+from cogradar.scenario.scene import BUILT_IN_COVERS
+from cogradar.world.noise import lattice_uniform, smooth_uniform
+
+WATER, ROAD, SOIL, GRASS, CROPS, FOREST, URBAN = range(len(BUILT_IN_COVERS))
+
+
+def farmland(key: int, x_m: Array, y_m: Array) -> Array:
+    """Strips of fields at a slant, with woods, ponds, farmyards and a lane along every third strip."""
+    slant = 0.6 * (lattice_uniform(key, 0, 0) - 0.5)
+    along_m = x_m * np.cos(slant) + y_m * np.sin(slant)
+    across_m = y_m * np.cos(slant) - x_m * np.sin(slant) + 390 * lattice_uniform(key, 1, 0)
+    strip = np.floor(across_m / 130)
+    field = np.floor(along_m / (120 + 120 * lattice_uniform(key + 1, strip, 0)) + strip * 0.37)
+    uses = np.array([SOIL] * 5 + [GRASS] * 7 + [CROPS] * 7 + [URBAN])
+    cover = uses[(lattice_uniform(key + 2, field, strip) * uses.size).astype(int)]
+    wild = smooth_uniform(key + 3, x_m / 220, y_m / 220) + 0.15 * smooth_uniform(key + 4, x_m / 50, y_m / 50)
+    cover[wild > 0.82] = FOREST
+    cover[wild < 0.2] = WATER
+    cover[across_m % 390 < 7] = ROAD
+    return cover
+
+
+def airfield(key: int, x_m: Array, y_m: Array) -> Array:
+    """A runway and taxiway in mown grass, with aprons and hangars on the far side, amid farmland."""
+    cover = farmland(key, x_m, y_m)
+    along_m = (x_m + 600) % 2400
+    inside = along_m < 1900
+    cover[inside & (y_m > -75) & (y_m < 70)] = GRASS
+    cover[inside & (np.abs(y_m + 35) < 22)] = ROAD
+    cover[inside & (np.abs(y_m - 45) < 7)] = ROAD
+    cover[inside & (along_m % 380 < 16) & (y_m > -35) & (y_m < 45)] = ROAD
+    stand = inside & (along_m % 760 > 300) & (along_m % 760 < 520)
+    cover[stand & (y_m > 45) & (y_m <= 85)] = ROAD
+    cover[stand & (y_m > 85) & (y_m < 140)] = URBAN
+    return cover
+
+
+LAYOUTS: dict[str, Callable[[int, Array, Array], Array]] = {"farmland": farmland, "airfield": airfield}

@@ -1,0 +1,136 @@
+"""The ground: cover, texture and buildings, generated tile by tile wherever the beam falls."""
+
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+from matplotlib.path import Path as Polygon
+from scipy.special import gammaincinv, ndtr
+
+from cogradar.formats.images import read_power_image
+from cogradar.model.units import Array, from_db
+from cogradar.numerics.random import stream
+from cogradar.scenario.scene import Scene
+from cogradar.world.layouts import LAYOUTS
+from cogradar.world.noise import correlated_normal
+
+MEASURED = -1
+"""The cover index of ground that comes from a backscatter map."""
+
+_PIXEL_M = 2.0
+_TILE_PIXELS = 128
+_TEXTURE_LENGTH_M = 6.0
+_BUILDING_DBSM = (10.0, 25.0)
+_NORMAL_SCORES = np.linspace(-5, 5, 201)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Ground:
+    """A rectangle of ground as rasters `[y, x]`."""
+
+    corner_m: tuple[float, float]
+    pixel_m: float
+    cover: Array
+    """Indices into the scene's covers."""
+    gamma: Array
+    """σ⁰ over the sine of the grazing angle at 10 GHz, texture included."""
+    foliage: Array
+    buildings: Array
+    """`[building, 3]`: x, y and cross-section in m²."""
+
+    def index(self, x_m: Array, y_m: Array) -> Array:
+        """Flat indices of the pixels that hold these places."""
+        rows, columns = self.cover.shape
+        column = ((x_m - self.corner_m[0]) / self.pixel_m).astype(np.int32).clip(0, columns - 1)
+        row = ((y_m - self.corner_m[1]) / self.pixel_m).astype(np.int32).clip(0, rows - 1)
+        return row * columns + column
+
+
+class Terrain:
+    """The same seed gives the same ground at every place, whatever is asked for and in whatever order."""
+
+    def __init__(self, scene: Scene, seed: int) -> None:
+        self._scene, self._seed = scene, seed
+        self._key = int(stream(seed, "terrain").integers(2**62))
+        self.covers = scene.all_covers
+        self._names = [cover.name for cover in self.covers]
+        self._map = None
+        if scene.backscatter_map:
+            power = read_power_image(scene.backscatter_map.path)
+            self._map = power * (from_db(scene.backscatter_map.median_gamma_db) / np.median(power[power > 0]))
+        self._tile = lru_cache(maxsize=128)(self._generate)
+
+    def ground(self, x_m: tuple[float, float], y_m: tuple[float, float]) -> Ground:
+        """The whole tiles that cover these spans."""
+        size_m = _TILE_PIXELS * _PIXEL_M
+        columns, rows = (range(math.floor(lo / size_m), math.floor(hi / size_m) + 1) for lo, hi in (x_m, y_m))
+        tiles = [[self._tile(column, row) for column in columns] for row in rows]
+        return Ground(
+            corner_m=tiles[0][0].corner_m,
+            pixel_m=_PIXEL_M,
+            cover=np.block([[tile.cover for tile in row] for row in tiles]),
+            gamma=np.block([[tile.gamma for tile in row] for row in tiles]),
+            foliage=np.block([[tile.foliage for tile in row] for row in tiles]),
+            buildings=np.concatenate([tile.buildings for row in tiles for tile in row]),
+        )
+
+    def cover_at(self, x_m: Array, y_m: Array) -> Array:
+        """The index into `covers` at each place, or `MEASURED`."""
+        x_m, y_m = np.broadcast_arrays(x_m, y_m)
+        terrain = self._scene.terrain
+        if self._map is not None:
+            cover = np.full(x_m.shape, MEASURED)
+        elif terrain in LAYOUTS:
+            cover = LAYOUTS[terrain](self._key, x_m, y_m)
+        else:
+            cover = np.full(x_m.shape, self._names.index(terrain))
+        points_m = np.stack([x_m.ravel(), y_m.ravel()], axis=-1)
+        for region in self._scene.regions:
+            inside = Polygon(region.polygon_m).contains_points(points_m).reshape(x_m.shape)
+            cover[inside] = self._names.index(region.cover)
+        return cover
+
+    def _generate(self, column: int, row: int) -> Ground:
+        columns, rows = (range(n * _TILE_PIXELS, (n + 1) * _TILE_PIXELS) for n in (column, row))
+        x_m, y_m = np.meshgrid((np.array(columns) + 0.5) * _PIXEL_M, (np.array(rows) + 0.5) * _PIXEL_M)
+        cover = self.cover_at(x_m, y_m)
+        score = correlated_normal(self._key + 100, columns, rows, _TEXTURE_LENGTH_M / _PIXEL_M)
+        gamma, foliage, density = np.zeros((3, *cover.shape), np.float32)
+        for index in np.unique(cover):
+            here = cover == index
+            if index == MEASURED:
+                gamma[here], foliage[here] = self._measured(x_m[here], y_m[here])
+                continue
+            kind = self.covers[index]
+            texture = np.interp(score[here], _NORMAL_SCORES, _gamma_quantiles(kind.texture_shape))
+            gamma[here] = from_db(kind.gamma_db) * texture
+            foliage[here], density[here] = kind.foliage, kind.buildings_per_km2
+        chance, size = stream(self._seed, "buildings", column, row).random((2, *cover.shape))
+        built = chance < density * (_PIXEL_M / 1000) ** 2
+        rcs_m2 = from_db(np.interp(size[built], (0, 1), _BUILDING_DBSM))
+        return Ground(
+            corner_m=(columns.start * _PIXEL_M, rows.start * _PIXEL_M),
+            pixel_m=_PIXEL_M,
+            cover=cover,
+            gamma=gamma,
+            foliage=foliage,
+            buildings=np.stack([x_m[built], y_m[built], rcs_m2], axis=-1),
+        )
+
+    def _measured(self, x_m: Array, y_m: Array) -> tuple[Array, float]:
+        image, placing = self._map, self._scene.backscatter_map
+        assert image is not None and placing is not None
+
+        def mirrored(offset_m: Array, length: int) -> Array:
+            index = np.floor(offset_m / placing.pixel_m + length / 2).astype(int) % (2 * length)
+            return np.minimum(index, 2 * length - 1 - index)
+
+        row = mirrored(y_m - placing.center_m[1], image.shape[0])
+        return image[row, mirrored(x_m - placing.center_m[0], image.shape[1])], placing.foliage
+
+
+@cache
+def _gamma_quantiles(shape: float) -> Array:
+    """The unit-mean gamma variate that each normal score maps to."""
+    return gammaincinv(shape, ndtr(_NORMAL_SCORES)) / shape
