@@ -97,7 +97,7 @@ def fly(
         if folder:
             folder.write_summary(summary())
     detections = [score.detections for score in scores]
-    return Run(summary=summary(), decisions=decisions, detections=detections, folder=folder and folder.path)
+    return Run(summary=summary(), decisions=decisions, detections=detections, folder=folder.path if folder else None)
 
 
 def _rows(score: Score) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:

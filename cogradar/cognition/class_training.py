@@ -36,7 +36,7 @@ def class_matched(survey: Survey) -> Training:
     for (_, label), taught in zip(jobs, parallel_map(teach, jobs), strict=True):
         by_class[label].append(taught)
 
-    excisions = {}
+    excisions: dict[Lesson, Excision] = {}
     for label, group in by_class.items():
         lessons, tests, samples = zip(*group, strict=True)
         if label != UNCLASSIFIED:

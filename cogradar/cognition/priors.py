@@ -1,5 +1,7 @@
 """Turns stored covariances into priors for the present acquisition, and the reverse."""
 
+from functools import reduce
+
 import numpy as np
 
 from cogradar.cognition.memory import StoredCovariance
@@ -42,7 +44,7 @@ class ClassPriors:
         cells = support / self._survey.briefing.options.block_bins
         if self._survey.interfered or cells < self._survey.training_cells_needed:
             return
-        pooled = Covariance(sum(sample.support * sample.matrix for sample in strong) / support, support)
+        pooled = reduce(blend_covariance, strong)
         values, vectors = np.linalg.eigh(pooled.matrix)
         clutter = (vectors * np.maximum(values - 1, 0)) @ vectors.conj().T
         learned = Covariance(clutter * self._channels / clutter.trace().real, support)

@@ -36,5 +36,5 @@ def surrounding_cells(survey: Survey) -> Training:
         loading = float(from_db(options.loading_db))
         return Lesson(block=block, serves=serves, trains_on=around[~guarded], loading=loading), excision
 
-    excisions = dict(parallel_map(teach, np.ndindex(blocks, len(stretches))))  # type: ignore[arg-type]
+    excisions = dict(parallel_map(teach, np.ndindex(blocks, len(stretches))))
     return Training(lessons=list(excisions), excisions=excisions)

@@ -61,7 +61,7 @@ class Limits:
             allowed = min(max(value, low), high)
             if not math.isclose(allowed, value, rel_tol=1e-12):
                 notes.append(f"{name} {value:g} is limited to {allowed:g} by {limit}")
-                setting = replace(setting, **{name: allowed})  # type: ignore[arg-type]
+                setting = replace(setting, **{name: allowed})
 
         for name in ("bandwidth_hz", "prf_hz", "channels"):
             low, high = getattr(self, name)

@@ -89,7 +89,7 @@ def match(
     for column, target in enumerate(targets):
         own_hz = -target.radial_velocity_mps * hz_per_mps
         true_hz = aperture.doppler_hz(aperture.look(np.array(target.position_m))[1]) + own_hz
-        walk_m = abs(round(true_hz / prf_hz)) * prf_hz / hz_per_mps * dwell_s / 2
+        walk_m = abs(np.rint(true_hz / prf_hz)) * prf_hz / hz_per_mps * dwell_s / 2
         range_gate_m = _RANGE_GATE_M + _GATE_CELLS * range_resolution_m + target.extent_m + walk_m
         doppler_gate_hz = _SPEED_GATE_MPS * hz_per_mps + _GATE_CELLS / dwell_s
         doppler_gate_hz += target.extent_m / target.range_m * aperture.doppler_per_sine_hz

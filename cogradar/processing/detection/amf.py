@@ -44,9 +44,9 @@ def search_velocities(aperture: Aperture, span_mps: float) -> Array:
 def amf_map(blocks: Array, lessons: list[Lesson], steering: Array, false_alarm_probability: float) -> DetectionMap:
     """Trains each lesson's filter on `blocks` `[block, range, bin, channel]` and tests the cells that it serves."""
     count, ranges, bins, _ = blocks.shape
-    statistic = np.zeros((ranges, count, bins), np.float32)
-    threshold = np.full_like(statistic, np.inf)
-    filter_index = np.full(statistic.shape, -1, np.int32)
+    statistic: Array = np.zeros((ranges, count, bins), np.float32)
+    threshold: Array = np.full_like(statistic, np.inf)
+    filter_index: Array = np.full(statistic.shape, -1, np.int32)
 
     def test(job: tuple[int, Lesson]) -> BlockFilter:
         number, lesson = job
