@@ -16,14 +16,18 @@ from cogradar.processing.options import ProcessingOptions
 _MOST_CANDIDATES = 3000
 _REACH = 12
 _GUARD = 3
+_SINC_REACH = 5
 _WINDOW_LOSS = 0.4
 _SIDELOBE_MARGIN = 2.0
+_LIKE_VELOCITY_MPS = 1.0
+_CLUTTER_BAND_LEVEL = 3.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Peak:
     row: float
     column: float
+    snapshot: Array
     velocity_mps: float
     weights: Array
     sinr: float
@@ -33,12 +37,19 @@ def extract_targets(
     cube: Cube, found: DetectionMap, velocities_mps: Array, mission: Mission, options: ProcessingOptions
 ) -> list[Detection]:
     """The movers among the crossings of a calibrated cube's detection map, strongest first."""
+    slowest_mps = options.stationary_fraction * mission.min_speed_mps
     peaks: list[_Peak] = []
     for row, column in _local_maxima(found):
-        if not any(_explains(peak, row, column, cube, mission, options) for peak in peaks):
-            peaks += _examine(cube, found, row, column, velocities_mps)
+        peak = _examine(cube, found, row, column, velocities_mps)
+        if peak and not any(_explains(stronger, peak, cube, mission, options) for stronger in peaks):
+            peaks.append(peak)
+    # Still ground also fits the blind speeds, so it goes before the ambiguity is resolved. One channel
+    # measures no velocity, and cannot tell a mover inside the clutter band from a building.
+    if velocities_mps.size > 1:
+        peaks = [peak for peak in peaks if abs(peak.velocity_mps) >= slowest_mps]
+    else:
+        peaks = [peak for peak in peaks if np.linalg.norm(peak.weights) > 1 / _CLUTTER_BAND_LEVEL]
     detections = [_report(peak, cube, mission) for peak in peaks]
-    slowest_mps = options.stationary_fraction * mission.min_speed_mps
     return [detection for detection in detections if abs(detection.radial_velocity_mps) >= slowest_mps]
 
 
@@ -54,39 +65,63 @@ def _local_maxima(found: DetectionMap) -> list[tuple[int, int]]:
 
 
 def _patch(cube: Cube, row: int, column: int, reach: int) -> Array:
-    """The Hann-windowed cells `[range, doppler, channel]` within `reach` of one."""
-    offsets = np.arange(-reach - 1, reach + 2)
+    """The cells `[range, doppler, channel]` within `reach` of one."""
+    offsets = np.arange(-reach, reach + 1)
     ranges, bins, _ = cube.cells.shape
-    return hann(hann(cube.cells[(row + offsets[:, None]) % ranges, (column + offsets) % bins], 0), 1)[1:-1, 1:-1]
+    return cube.cells[(row + offsets[:, None]) % ranges, (column + offsets) % bins]
 
 
-def _examine(cube: Cube, found: DetectionMap, row: int, column: int, velocities_mps: Array) -> list[_Peak]:
+def _between_cells(cube: Cube, row: float, column: float) -> Array:
+    """`[channel]`: the matched filter for a point that straddles cells, at the noise power of one."""
+    offsets = np.arange(-_SINC_REACH, _SINC_REACH + 1)
+    down, across = (np.sinc(offsets + round(place) - place) for place in (row, column))
+    patch = _patch(cube, round(row), round(column), _SINC_REACH)
+    return across @ np.tensordot(down, patch, 1) / (np.linalg.norm(down) * np.linalg.norm(across))
+
+
+def _examine(cube: Cube, found: DetectionMap, row: int, column: int, velocities_mps: Array) -> _Peak | None:
     """Looks at a crossing again through a window, which removes sidelobes, and against its own neighbours.
 
     The neighbours on its brightest side set the level, since the filter's mean misleads at an edge.
     """
-    inverse = np.linalg.inv(found.filters[found.filter_index[row, column]].spatial)
-    patch = _patch(cube, row, column, _REACH)
-    velocity_mps = apparent_velocity(cube.cells[row, column], inverse, cube.aperture, velocities_mps)
-    weights = inverse @ cube.aperture.steering(velocity_mps)
-    power = power_of(patch @ weights.conj())
+    spatial, aperture = found.filters[found.filter_index[row, column]].spatial, cube.aperture
+    patch = hann(hann(_patch(cube, row, column, _REACH + 1), 0), 1)[1:-1, 1:-1]
     near = slice(_REACH - _GUARD, _REACH + _GUARD + 1)
     before, after = slice(None, near.start), slice(near.stop, None)
+    inverse = np.linalg.inv(_local_covariance(patch, spatial))
+    weights = inverse @ aperture.steering(apparent_velocity(cube.cells[row, column], inverse, aperture, velocities_mps))
+    power = power_of(patch @ weights.conj())
     sides = power[before, near], power[after, near], power[near, before].T, power[near, after].T
     level = np.median(np.reshape(sides, (4, -1)), axis=1).max() / math.log(2)
     core = power[_REACH - 1 : _REACH + 2, _REACH - 1 : _REACH + 2]
     if core.max() <= _WINDOW_LOSS * found.threshold[row, column] * level:
-        return []
+        return None
     up, right = np.add(np.unravel_index(np.argmax(core), core.shape), _REACH - 1)
-    return [
-        _Peak(
-            row=row + up - _REACH + _vertex(power[up - 1 : up + 2, right]),
-            column=column + right - _REACH + _vertex(power[up, right - 1 : right + 2]),
-            velocity_mps=velocity_mps,
-            weights=weights,
-            sinr=float(found.statistic[row, column]),
-        )
-    ]
+    fine_row = float(row + up - _REACH + _vertex(power[up - 1 : up + 2, right]))
+    fine_column = float(column + right - _REACH + _vertex(power[up, right - 1 : right + 2]))
+    snapshot = _between_cells(cube, fine_row, fine_column)
+    velocity_mps = apparent_velocity(snapshot, inverse, aperture, velocities_mps)
+    weights = inverse @ aperture.steering(velocity_mps)
+    sinr = abs(np.vdot(weights, snapshot)) ** 2 / np.vdot(weights, aperture.steering(velocity_mps)).real
+    if sinr <= found.threshold[row, column]:
+        return None
+    return _Peak(
+        row=fine_row, column=fine_column, snapshot=snapshot, velocity_mps=velocity_mps, weights=weights, sinr=sinr
+    )
+
+
+def _local_covariance(patch: Array, trained: Array) -> Array:
+    """The filter's covariance of one bin, raised to that of the ring of cells around wherever that is stronger."""
+    offsets = np.abs(np.arange(-_REACH, _REACH + 1))
+    apart = np.maximum.outer(offsets, offsets)
+    ring = patch[(apart >= _GUARD) & (apart <= 2 * _GUARD)].astype(complex)
+    root = np.linalg.cholesky(trained)
+    whitened = np.linalg.solve(root, ring.T)
+    energy = power_of(whitened).sum(axis=0)
+    whitened = whitened[:, energy <= 8 * np.median(energy)]
+    values, vectors = np.linalg.eigh(whitened @ whitened.conj().T / whitened.shape[1])
+    vectors = root @ vectors
+    return (vectors * np.maximum(values, 1)) @ vectors.conj().T
 
 
 def _vertex(power: Array) -> float:
@@ -96,25 +131,21 @@ def _vertex(power: Array) -> float:
     return float(np.clip((before - after) / (2 * curvature), -1, 1)) if curvature < 0 else 0.0
 
 
-def _explains(peak: _Peak, row: int, column: int, cube: Cube, mission: Mission, options: ProcessingOptions) -> bool:
-    """Whether a crossing is part of a stronger target: its body, its smear or a sidelobe."""
+def _explains(stronger: _Peak, peak: _Peak, cube: Cube, mission: Mission, options: ProcessingOptions) -> bool:
+    """Whether a peak is part of a stronger one: its body, its smear or a sidelobe."""
     aperture, (ranges, bins, _) = cube.aperture, cube.cells.shape
-    rows_apart = abs((row - peak.row + ranges / 2) % ranges - ranges / 2)
-    columns_apart = abs((column - peak.column + bins / 2) % bins - bins / 2)
-    # Motion along the track changes the Doppler rate; a Doppler beyond the PRF leaves range walk.
+    rows_apart = abs((peak.row - stronger.row + ranges / 2) % ranges - ranges / 2)
+    columns_apart = abs((peak.column - stronger.column + bins / 2) % bins - bins / 2)
+    # Motion along the track changes the Doppler rate, and a Doppler beyond the PRF leaves range walk.
     dwell_s = 1 / cube.doppler_step_hz
     smear = 2 * aperture.doppler_per_sine_hz * mission.max_speed_mps / aperture.center_range_m * dwell_s**2
-    rows_beyond = rows_apart - options.cluster_m / cube.range_step_m
-    columns_beyond = columns_apart - options.cluster_m / cube.cross_range_step_m - smear
-    if rows_beyond <= 2 and columns_beyond <= 2:
+    same_range = rows_apart <= 2 + options.cluster_m / cube.range_step_m
+    same_doppler = columns_apart <= 2 + options.cluster_m / cube.cross_range_step_m + smear
+    if same_range and same_doppler and abs(peak.velocity_mps - stronger.velocity_mps) < _LIKE_VELOCITY_MPS:
         return True
-    if rows_beyond > 2 and columns_beyond > 2:
-        return False
-    own, other = (
-        abs(np.vdot(peak.weights, cube.cells[r % ranges, c % bins]))
-        for r, c in ((round(peak.row), round(peak.column)), (row, column))
-    )
-    return bool(other < _SIDELOBE_MARGIN * own / max(rows_apart, columns_apart - smear, 1))
+    own, leaked = (abs(np.vdot(peak.weights, each.snapshot)) for each in (peak, stronger))
+    envelope = _SIDELOBE_MARGIN / max(rows_apart, columns_apart - smear, 1)
+    return bool((same_range or same_doppler) and own < envelope * leaked)
 
 
 def _report(peak: _Peak, cube: Cube, mission: Mission) -> Detection:
