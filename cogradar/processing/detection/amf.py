@@ -14,6 +14,7 @@ from cogradar.processing.suppression.sdap import BlockFilter, Lesson, quadratic_
 _STEPS_PER_BEAM = 5
 _MOST_VELOCITIES = 400
 _OUTLIER_RATIO = 6.0
+_LEAST_FREEDOM = 2.0
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -106,7 +107,7 @@ def _freedom(trained: BlockFilter, references: int) -> float:
     """How steady the output level is from bin to bin, given the support of the weights and of the mean."""
     size, support = len(trained.inverse), trained.support
     spare = max(support - size + 1, support / 2)
-    return 1 / ((1 + size / support) / spare + 1 / references)
+    return max(1 / ((1 + size / support) / spare + 1 / references), _LEAST_FREEDOM)
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True)

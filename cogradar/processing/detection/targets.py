@@ -12,6 +12,7 @@ from cogradar.processing.detection.amf import DetectionMap
 from cogradar.processing.detection.velocity import apparent_velocity, resolve_velocity
 from cogradar.processing.imaging.cube import Cube, hann
 from cogradar.processing.options import ProcessingOptions
+from cogradar.processing.suppression.sdap import quadratic_form
 
 _MOST_CANDIDATES = 3000
 _REACH = 12
@@ -71,6 +72,10 @@ def _patch(cube: Cube, row: int, column: int, reach: int) -> Array:
     return cube.cells[(row + offsets[:, None]) % ranges, (column + offsets) % bins]
 
 
+def _windowed(cube: Cube, row: int, column: int, reach: int) -> Array:
+    return hann(hann(_patch(cube, row, column, reach + 1), 0), 1)[1:-1, 1:-1]
+
+
 def _between_cells(cube: Cube, row: float, column: float) -> Array:
     """`[channel]`: the matched filter for a point that straddles cells, at the noise power of one."""
     offsets = np.arange(-_SINC_REACH, _SINC_REACH + 1)
@@ -85,7 +90,10 @@ def _examine(cube: Cube, found: DetectionMap, row: int, column: int, velocities_
     The neighbours on its brightest side set the level, since the filter's mean misleads at an edge.
     """
     spatial, aperture = found.filters[found.filter_index[row, column]].spatial, cube.aperture
-    patch = hann(hann(_patch(cube, row, column, _REACH + 1), 0), 1)[1:-1, 1:-1]
+    bound = quadratic_form(np.linalg.inv(spatial), _windowed(cube, row, column, 1).reshape(9, -1)).max()
+    if bound <= _WINDOW_LOSS * found.threshold[row, column]:  # at any velocity; most sidelobes end here
+        return None
+    patch = _windowed(cube, row, column, _REACH)
     near = slice(_REACH - _GUARD, _REACH + _GUARD + 1)
     before, after = slice(None, near.start), slice(near.stop, None)
     inverse = np.linalg.inv(_local_covariance(patch, spatial))

@@ -65,10 +65,11 @@ def form_cube(echoes: PhaseHistory, block_bins: int = 1) -> Cube:
     rest_m = aperture.center_range_m - echoes.range_m[0]
     cycles = (echoes.path_m(echoes.scene_center_m) - 2 * rest_m) / echoes.wavelength_m
     scale = echoes.frequency_hz / echoes.carrier_hz
+    farthest = (length - 1) / scale[-1]  # only pulses of no weight lie beyond
     grid = np.zeros((channels, ranges, length), np.complex64)
 
     def keystone(channel: int) -> None:
-        position = time_s[channel] * (length / period_s)
+        position = np.clip(time_s[channel] * (length / period_s), -farthest, farthest)
         samples = echoes.samples[channel]
         spread_scaled(samples, position, scale, weight[channel], cycles[channel], KERNEL, grid[channel])
 
