@@ -1,33 +1,87 @@
-"""Recordings on disk."""
+"""Recordings on disk, in the format that the suffix names."""
 
-import zipfile
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
+from cogradar.formats import array_files, gotcha
+from cogradar.formats.recording_arrays import GEOMETRY, NAMES, SPACING_TOLERANCE, echoes_from_arrays
 from cogradar.model.echoes import PhaseHistory
 from cogradar.model.errors import InputError
+from cogradar.model.units import Array
 
 FORMAT_VERSION = 1
+SUFFIXES = array_files.SUFFIXES
 
-_GEOMETRY = ("frequency_hz", "time_s", "tx_position_m", "rx_position_m", "reference_range_m", "scene_center_m")
+_LARGEST_EXPONENT = 30
+"""Samples beyond 2 to the ± this are rescaled, so that sums of their squares fit single precision."""
 
 
-def read_recording(path: Path | str) -> PhaseHistory:
-    """The echoes in an .npz file."""
-    try:
-        with np.load(path, allow_pickle=False) as arrays:
-            if missing := [name for name in ("phase_history", *_GEOMETRY) if name not in arrays]:
-                raise InputError(f"{path} lacks {', '.join(missing)}; save it with the other arrays")
-            geometry = {name: arrays[name].astype(np.float64) for name in _GEOMETRY}
-            return PhaseHistory(samples=arrays["phase_history"].astype(np.complex64), **geometry)
-    except FileNotFoundError:
-        raise InputError(f"there is no file {path}; check the path") from None
-    except (OSError, EOFError, zipfile.BadZipFile) as error:
-        raise InputError(f"{path} is not a whole recording ({error}); copy or save it again") from None
+def read_recording(*paths: Path | str) -> PhaseHistory:
+    """The echoes in a file; several files, in any order, are joined in time as one aperture."""
+    if not paths:
+        raise InputError("no recording is named; give at least one file")
+    parts: list[tuple[Path, PhaseHistory]] = []
+    for path in map(Path, paths):
+        arrays = _load(path, beside_m=parts[0][1].tx_position_m[0] if parts else None)
+        parts.append((path, echoes_from_arrays(arrays, path)))
+    parts.sort(key=lambda part: part[1].time_s[0])
+    _require_one_aperture(parts)
+    pieces = [echoes for _, echoes in parts]
+    return PhaseHistory(
+        samples=_single_precision(np.concatenate([piece.samples for piece in pieces], axis=1), parts[0][0]),
+        frequency_hz=pieces[0].frequency_hz,
+        time_s=np.concatenate([piece.time_s for piece in pieces]),
+        tx_position_m=np.concatenate([piece.tx_position_m for piece in pieces]),
+        rx_position_m=np.concatenate([piece.rx_position_m for piece in pieces], axis=1),
+        reference_range_m=np.concatenate([piece.reference_range_m for piece in pieces]),
+        scene_center_m=np.mean([piece.scene_center_m for piece in pieces], axis=0),
+    )
 
 
 def write_recording(path: Path | str, echoes: PhaseHistory) -> None:
-    """Writes an .npz file."""
-    geometry = {name: getattr(echoes, name) for name in _GEOMETRY}
-    np.savez(path, format_version=FORMAT_VERSION, phase_history=echoes.samples, **geometry)
+    """Writes .npz, .mat (v5) or .h5. An existing file is replaced only once the new one is whole."""
+    path = Path(path)
+    recording_suffix(path)
+    geometry = {name: getattr(echoes, name) for name in GEOMETRY}
+    array_files.save_arrays(path, {"format_version": FORMAT_VERSION, "phase_history": echoes.samples, **geometry})
+
+
+def recording_suffix(path: Path) -> str:
+    """The suffix in lower case, which must be that of a recording."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise InputError(f"{path} is not named as a recording; use one of {', '.join(SUFFIXES)}")
+    return path.suffix.lower()
+
+
+def _load(path: Path, beside_m: Array | None) -> dict[str, Array]:
+    recording_suffix(path)
+    arrays = array_files.load_arrays(path, ("format_version", *NAMES, *gotcha.NAMES))
+    if (version := np.ravel(arrays.get("format_version", FORMAT_VERSION)).tolist()) != [FORMAT_VERSION]:
+        raise InputError(f"{path} has format_version {version}, not {FORMAT_VERSION}; upgrade cogradar")
+    if "fp" in arrays and "phase_history" not in arrays:
+        return gotcha.gotcha_arrays(arrays, path, beside_m)
+    return arrays
+
+
+def _require_one_aperture(parts: list[tuple[Path, PhaseHistory]]) -> None:
+    for (earlier, before), (later, after) in pairwise(parts):
+        if before.samples.shape[::2] != after.samples.shape[::2]:
+            fault = "differ in their numbers of channels or frequencies"
+        elif np.abs(before.frequency_hz - after.frequency_hz).max() > SPACING_TOLERANCE * before.frequency_step_hz:
+            fault = "differ in frequency_hz"
+        elif after.time_s[0] <= before.time_s[-1]:
+            fault = "overlap in time_s"
+        else:
+            continue
+        raise InputError(f"{earlier} and {later} {fault}, so they are not one aperture; give them one at a time")
+
+
+def _single_precision(samples: Array, source: Path) -> Array:
+    peak = float(np.abs(samples).max())
+    if peak == 0:
+        raise InputError(f"{source}: phase_history is zero everywhere; save the echoes in it")
+    if abs(np.log2(peak)) > _LARGEST_EXPONENT:
+        samples = samples.astype(np.complex128) / peak
+    return np.ascontiguousarray(samples, np.complex64)
