@@ -1,0 +1,9 @@
+"""Importing this registers the Gymnasium environment `cogradar/Radar-v0`. It needs the extra `gym`."""
+
+import gymnasium
+
+from cogradar.studies.environment import RadarEnv, detection_reward
+
+__all__ = ["RadarEnv", "detection_reward"]
+
+gymnasium.register("cogradar/Radar-v0", entry_point="cogradar.gym:RadarEnv")

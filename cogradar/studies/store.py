@@ -1,0 +1,124 @@
+"""The SQLite file in which each trial is saved as it finishes."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Self
+
+from cogradar.formats.run_folder import new_folder
+from cogradar.formats.tables import to_json
+from cogradar.model.errors import InputError
+from cogradar.studies.trial import Job, Outcome
+
+FORMAT_VERSION = 1
+FILE_NAME = "study.sqlite"
+
+_SCHEMA = (
+    "CREATE TABLE design (description TEXT)",
+    "CREATE TABLE flights (arm TEXT, trial INTEGER, seed INTEGER, metrics TEXT, evidence TEXT, error TEXT,"
+    " PRIMARY KEY (arm, trial))",
+    "CREATE TABLE memories (arm TEXT PRIMARY KEY, content BLOB)",
+    f"PRAGMA user_version = {FORMAT_VERSION}",
+)
+_PARTS = {
+    "name": "the scenario's name",
+    "seed": "the seed",
+    "carry_memory": "--carry-memory",
+    "memory": "the starting memory",
+    "simulator": "cogradar's code or Python's version",
+}
+
+
+class Store:
+    """A study's design and its flights, each of which is one arm in one trial."""
+
+    def __init__(self, folder: Path | None, description: dict[str, Any] | None = None) -> None:
+        """Opens the file; a new one is given `description`. Without a folder nothing is kept."""
+        self._db = sqlite3.connect(folder / FILE_NAME if folder else "", timeout=60)
+        try:
+            with self._db:
+                if description:
+                    self._db.execute("BEGIN IMMEDIATE")
+                    if not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
+                        for statement in _SCHEMA:
+                            self._db.execute(statement)
+                        self._db.execute("INSERT INTO design VALUES (?)", (to_json(description),))
+                if (version := self._db.execute("PRAGMA user_version").fetchone()[0]) != FORMAT_VERSION:
+                    raise sqlite3.DatabaseError(f"its format is {version}, and this cogradar reads {FORMAT_VERSION}")
+                self.description = json.loads(self._db.execute("SELECT description FROM design").fetchone()[0])
+        except sqlite3.DatabaseError as error:
+            self.close()
+            raise InputError(f"the study in {folder} cannot be read: {error}; name another folder") from None
+
+    @classmethod
+    def resume(cls, folder: Path | None, description: dict[str, Any]) -> Self:
+        """Begins a study, or goes on with the one in `folder` if it is the same."""
+        if folder and not (folder / FILE_NAME).is_file():
+            new_folder(folder, folder)
+        store = cls(folder, description)
+        if changes := _changes(store.description, json.loads(to_json(description))):
+            store.close()
+            raise InputError(
+                f"{folder} holds a different study, so nothing was added. What differs: {', '.join(changes)}. "
+                "Undo that, or name another folder with --out"
+            )
+        return store
+
+    def close(self) -> None:
+        self._db.close()
+
+    def save(self, job: Job, outcome: Outcome) -> None:
+        """The flight and the memory that it leaves are kept together or not at all."""
+        results = (None if each is None else to_json(each) for each in (outcome.metrics, outcome.evidence))
+        with self._db:
+            self._db.execute(
+                "INSERT OR REPLACE INTO flights VALUES (?, ?, ?, ?, ?, ?)",
+                (job.arm.name, job.trial, job.seed, *results, outcome.error),
+            )
+            if outcome.memory:
+                self._db.execute("REPLACE INTO memories VALUES (?, ?)", (job.arm.name, outcome.memory))
+
+    def finished(self, arm: str) -> set[int]:
+        """The trials that an arm came through without an error."""
+        query = "SELECT trial FROM flights WHERE arm = ? AND error IS NULL"
+        return {trial for (trial,) in self._db.execute(query, (arm,))}
+
+    def carried(self, arm: str) -> bytes | None:
+        """The memory that an arm's last finished trial left, where memory is carried."""
+        return self._db.execute("SELECT (SELECT content FROM memories WHERE arm = ?)", (arm,)).fetchone()[0]
+
+    def trials(self) -> int:
+        return self._db.execute("SELECT coalesce(max(trial) + 1, 0) FROM flights").fetchone()[0]
+
+    def flights(self, arm: str, trials: int) -> Iterator[tuple[int, int, dict[str, float | None], str | None]]:
+        """The trial, seed, metrics and error of an arm's first flights."""
+        query = "SELECT trial, seed, metrics, error FROM flights WHERE arm = ? AND trial < ? ORDER BY trial"
+        for trial, seed, metrics, error in self._db.execute(query, (arm, trials)):
+            yield trial, seed, json.loads(metrics or "{}"), error
+
+    def evidence(self, arm: str, trials: int) -> Iterator[dict[str, Any]]:
+        """Read one trial at a time, so that a long study takes no more memory than a short one."""
+        query = "SELECT evidence FROM flights WHERE arm = ? AND trial < ? AND error IS NULL ORDER BY trial"
+        return (json.loads(text) for (text,) in self._db.execute(query, (arm, trials)))
+
+
+def _changes(kept: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+    changes = [words for part, words in _PARTS.items() if kept[part] != wanted[part]]
+    if kept["arms"].keys() != wanted["arms"].keys():
+        return [*changes, "the list of policies or the sweep"]
+    for name, arm in wanted["arms"].items():
+        if arm["code"] != kept["arms"][name]["code"]:
+            changes.append(f"the policy {arm['policy']}")
+        keys = _differing_keys(kept["arms"][name]["scenario"], arm["scenario"])
+        changes += [f"the scenario's {key}" for key in keys if key != "seed"]
+    return list(dict.fromkeys(changes))
+
+
+def _differing_keys(kept: dict[str, Any], wanted: dict[str, Any]) -> Iterator[str]:
+    for key in kept | wanted:
+        before, after = kept.get(key), wanted.get(key)
+        if isinstance(before, dict) and isinstance(after, dict):
+            yield from (f"{key}.{inner}" for inner in _differing_keys(before, after))
+        elif before != after:
+            yield key

@@ -1,0 +1,76 @@
+"""One policy through one trial: the work that a worker does."""
+
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from cogradar.cognition.memory import Memory
+from cogradar.cognition.user_code import cause_of
+from cogradar.numerics.threads import threads
+from cogradar.simulation.loop import Flight
+from cogradar.simulation.scoring import Score, metrics
+from cogradar.studies.design import Arm
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """All that a worker needs."""
+
+    arm: Arm
+    trial: int
+    seed: int
+    memory: bytes | None
+    """The file to start from; None for the a priori classes."""
+    returns_memory: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """What came of a job: metrics and the evidence for the figures, or else an error."""
+
+    metrics: dict[str, float | None] | None = None
+    evidence: dict[str, Any] | None = None
+    memory: bytes | None = None
+    error: str | None = None
+
+
+def fly_job(job: Job, thread_count: int) -> Outcome:
+    """Flies a fresh copy of the policy, on its own copy of the memory."""
+    try:
+        with TemporaryDirectory(prefix="cogradar-") as folder, threads(thread_count):
+            scenario, path = job.arm.scenario.unpack(Path(folder), job.seed), Path(folder) / "memory.sqlite"
+            if job.memory:
+                path.write_bytes(job.memory)
+            scores = []
+            with closing(Memory(path)) as memory:
+                for step in Flight(scenario, job.arm.policy.unpack(), memory):
+                    scores.append(step.score)
+                    del step
+            return Outcome(
+                metrics=metrics(scores),
+                evidence=_evidence(scores, scenario.revisit_s),
+                memory=path.read_bytes() if job.returns_memory else None,
+            )
+    except Exception as error:
+        return Outcome(error=cause_of(error))
+
+
+def _evidence(scores: list[Score], revisit_s: float) -> dict[str, Any]:
+    """Each target in view, as speed, cross-section, whether it counts and its SINR if found; and each false alarm."""
+    targets, false_alarms_db = [], []
+    for score in scores:
+        found_db = {target: score.detections[detection].sinr_db for detection, target in score.matches.items()}
+        targets += [
+            (abs(target.radial_velocity_mps), target.rcs_dbsm, score.counted[n], found_db.get(n))
+            for n, target in enumerate(score.targets)
+            if target.in_view
+        ]
+        false_alarms_db += [each.sinr_db for n, each in enumerate(score.detections) if n not in score.matches]
+    return {
+        "targets": targets,
+        "false_alarms_db": false_alarms_db,
+        "time_s": [index * revisit_s for index in range(len(scores))],
+        "sinr_loss_db": [score.sinr_loss_db for score in scores],
+    }
