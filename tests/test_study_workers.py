@@ -110,7 +110,7 @@ def test_dask_needs_no_files_and_survives_the_loss_of_a_worker(inputs, expected,
                 worker.wait()
 
 
-def test_a_trial_that_raises_or_dies_is_reported_and_the_others_go_on():
+def test_a_trial_that_raises_or_dies_is_reported_and_the_others_go_on(tmp_path):
     class Raises(Policy):
         def start(self, setting, limits):
             raise KeyError("lost")
@@ -119,10 +119,13 @@ def test_a_trial_that_raises_or_dies_is_reported_and_the_others_go_on():
         def start(self, setting, limits):
             os._exit(1)
 
-    found = compare(small(acquisitions=1), [Raises(), Dies(), "fixed"], trials=1, jobs=1)
+    options = {"trials": 1, "jobs": 1, "out": tmp_path, "figures": False}
+    found = compare(small(acquisitions=1), [Raises(), Dies(), "fixed"], **options)
     raised, died = found.summary["failures"]
     assert "KeyError: 'lost'" in raised["error"]
     assert "test_study_workers.py" in raised["error"]
     assert "died" in died["error"]
     assert raised["seed"] == found.rows[2]["seed"]
     assert found.mean("fixed", "sinr_loss_db").trials == 1
+    mended = compare(small(acquisitions=1), {"Raises": "naive", "Dies": "naive", "fixed": "fixed"}, **options)
+    assert not mended.summary["failures"]

@@ -56,13 +56,18 @@ class Store:
         """Begins a study, or goes on with the one in `folder` if it is the same."""
         if folder and not (folder / FILE_NAME).is_file():
             new_folder(folder, folder)
-        store = cls(folder, description)
-        if changes := _changes(store.description, json.loads(to_json(description))):
+        store, wanted = cls(folder, description), json.loads(to_json(description))
+        for name, arm in store.description["arms"].items():
+            if name in wanted["arms"] and not store.finished(name):  # a policy that only ever failed may be mended
+                arm["code"] = wanted["arms"][name]["code"]
+        if changes := _changes(store.description, wanted):
             store.close()
             raise InputError(
                 f"{folder} holds a different study, so nothing was added. What differs: {', '.join(changes)}. "
                 "Undo that, or name another folder with --out"
             )
+        with store._db:
+            store._db.execute("UPDATE design SET description = ?", (to_json(wanted),))
         return store
 
     def close(self) -> None:
