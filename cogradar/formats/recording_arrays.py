@@ -19,7 +19,7 @@ SPACING_TOLERANCE = 0.01
 def require_numbers(arrays: Mapping[str, Array], names: tuple[str, ...], source: Path) -> None:
     """Each name is there and holds finite numbers: complex for the first, real for the others."""
     if missing := [name for name in names if name not in arrays]:
-        raise InputError(f"{source} lacks {', '.join(missing)}; save a recording with {', '.join(names)}")
+        raise InputError(f"{source} lacks {', '.join(missing)}; save each array of a recording under its name")
     for name in names:
         values = arrays[name]
         kinds, wanted = ("c", "complex (I + jQ)") if name == names[0] else ("fiu", "real")

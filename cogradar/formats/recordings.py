@@ -1,18 +1,20 @@
 """Recordings on disk, in the format that the suffix names."""
 
+from importlib.util import find_spec
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from cogradar.formats import array_files, gotcha
+from cogradar.formats.cphd import Place
 from cogradar.formats.recording_arrays import GEOMETRY, NAMES, SPACING_TOLERANCE, echoes_from_arrays
 from cogradar.model.echoes import PhaseHistory
 from cogradar.model.errors import InputError
 from cogradar.model.units import Array
 
 FORMAT_VERSION = 1
-SUFFIXES = array_files.SUFFIXES
+SUFFIXES = (*array_files.SUFFIXES, ".cphd")
 
 _LARGEST_EXPONENT = 30
 """Samples beyond 2 to the ± this are rescaled, so that sums of their squares fit single precision."""
@@ -23,9 +25,13 @@ def read_recording(*paths: Path | str) -> PhaseHistory:
     if not paths:
         raise InputError("no recording is named; give at least one file")
     parts: list[tuple[Path, PhaseHistory]] = []
+    frames = []
     for path in map(Path, paths):
         arrays = _load(path, beside_m=parts[0][1].tx_position_m[0] if parts else None)
         parts.append((path, echoes_from_arrays(arrays, path)))
+        frames.append(arrays.get("frame", np.zeros(1)))
+        if not np.array_equal(frames[0], frames[-1]):
+            raise InputError(f"{paths[0]} and {path} have different coordinate frames; give them one at a time")
     parts.sort(key=lambda part: part[1].time_s[0])
     _require_one_aperture(parts)
     pieces = [echoes for _, echoes in parts]
@@ -40,10 +46,14 @@ def read_recording(*paths: Path | str) -> PhaseHistory:
     )
 
 
-def write_recording(path: Path | str, echoes: PhaseHistory) -> None:
-    """Writes .npz, .mat (v5) or .h5. An existing file is replaced only once the new one is whole."""
+def write_recording(path: Path | str, echoes: PhaseHistory, origin: Place | None = None) -> None:
+    """Writes .npz, .mat (v5), .h5 or .cphd, which alone uses `origin`. A failure leaves an existing file as it was."""
     path = Path(path)
-    recording_suffix(path)
+    if recording_suffix(path) == ".cphd":
+        from cogradar.formats.cphd.writing import write_cphd
+
+        write_cphd(path, echoes, origin)
+        return
     geometry = {name: getattr(echoes, name) for name in GEOMETRY}
     array_files.save_arrays(path, {"format_version": FORMAT_VERSION, "phase_history": echoes.samples, **geometry})
 
@@ -52,11 +62,16 @@ def recording_suffix(path: Path) -> str:
     """The suffix in lower case, which must be that of a recording."""
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path} is not named as a recording; use one of {', '.join(SUFFIXES)}")
+    if path.suffix.lower() == ".cphd" and not find_spec("sarkit"):
+        raise InputError(f"{path} needs sarkit; install it with: pip install 'cogradar[cphd]'")
     return path.suffix.lower()
 
 
 def _load(path: Path, beside_m: Array | None) -> dict[str, Array]:
-    recording_suffix(path)
+    if recording_suffix(path) == ".cphd":
+        from cogradar.formats.cphd.reading import cphd_arrays
+
+        return cphd_arrays(path)
     arrays = array_files.load_arrays(path, ("format_version", *NAMES, *gotcha.NAMES))
     if (version := np.ravel(arrays.get("format_version", FORMAT_VERSION)).tolist()) != [FORMAT_VERSION]:
         raise InputError(f"{path} has format_version {version}, not {FORMAT_VERSION}; upgrade cogradar")

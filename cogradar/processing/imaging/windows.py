@@ -1,0 +1,22 @@
+"""Weighting of the band and the dwell, which trades resolution for sidelobes."""
+
+import numpy as np
+from scipy.signal import get_window
+
+from cogradar.model.echoes import PhaseHistory
+from cogradar.model.errors import InputError
+from cogradar.model.units import Array
+
+WINDOWS = {"none": "boxcar", "taylor": ("taylor", 5, 35), "hamming": "hamming", "hann": "hann"}
+
+
+def weighted_channel(echoes: PhaseHistory, channel: int, window: str) -> Array:
+    """`[pulse, frequency]`: one channel's samples, under weights that sum to one."""
+    if window not in WINDOWS:
+        raise InputError(f"there is no window {window!r}; choose from {', '.join(WINDOWS)}")
+    if not 0 <= channel < len(echoes.samples):
+        raise InputError(f"there is no channel {channel}; choose from 0 to {len(echoes.samples) - 1}")
+    samples = echoes.samples[channel]
+    periodic = window != "taylor"  # whose symmetric form already spans the whole length
+    weights = np.outer(*(get_window(WINDOWS[window], length, periodic) for length in samples.shape))
+    return (samples * (weights / weights.sum())).astype(np.complex64)
