@@ -1,0 +1,93 @@
+"""What the report shows of an acquisition, cut down to the size of a picture and kept in the run folder."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cogradar.model.units import Array, power_of, to_db
+from cogradar.simulation.loop import Step
+
+FORMAT_VERSION = 1
+MOST_VIEWS = 24
+
+_MOST_PIXELS = 320
+
+
+def view_path(folder: Path, acquisition: int) -> Path:
+    return folder / "views" / f"{acquisition:06}.npz"
+
+
+def keep_view(folder: Path, step: Step) -> None:
+    """Stores the view of this step. A long flight keeps evenly spaced ones, and its last."""
+    index, count = step.dwell.index, step.dwell.world.scenario.acquisitions
+    if index % math.ceil(count / MOST_VIEWS) and index != count - 1:
+        return
+    path = view_path(folder, index)
+    path.parent.mkdir(exist_ok=True)
+    partial = path.with_suffix(".partial")
+    with partial.open("wb") as file:
+        np.savez_compressed(file, format_version=FORMAT_VERSION, **_ground(step), **_maps(step), **_curves(step))
+    partial.replace(path)
+
+
+def _ground(step: Step) -> dict[str, Any]:
+    """Rasters `[across, along]` of the SAR image's pixels; −2 marks what the beam does not reach."""
+    survey, training, terrain = step.perception.survey, step.perception.training, step.dwell.world.terrain
+    image, lesson = survey.image, step.perception.assessment.filter.lesson
+    every = math.ceil(max(image.valid.shape) / _MOST_PIXELS)
+    thin = np.s_[::every, ::every]
+    valid, points_m = image.valid[thin], image.aperture.ground_point(image.along_m, image.across_m[:, None])[thin]
+    segmentation = training.segmentation
+    row, column = image.pixel_of(survey.cube.range_m[lesson.trains_on], survey.block_doppler_hz[lesson.block])
+    return {
+        "ground_extent_m": [*image.along_m[[0, -1]], *image.across_m[[0, -1]]],
+        "cover": np.where(valid, terrain.cover_at(points_m[..., 0], points_m[..., 1]), -2).astype(np.int16),
+        "cover_names": np.array([cover.name for cover in terrain.covers], str),
+        "gamma_db": np.where(valid, to_db(image.gamma[thin]), np.nan).astype(np.float16),
+        "labels": np.where(valid, segmentation.labels[thin] if segmentation else -2, -2).astype(np.int16),
+        "class_names": np.array(training.class_names, str),
+        "new_classes": step.observation.measures.new_classes,
+        "training_m": np.stack([image.along_m[column], image.across_m[row]], axis=-1).astype(np.float32),
+    }
+
+
+def _maps(step: Step) -> dict[str, Any]:
+    """Rasters `[range, doppler]`, and places in them as rows of Doppler and range."""
+    cube, score = step.perception.survey.cube, step.score
+    aperture, half_hz = cube.aperture, cube.prf_hz / 2
+    targets = []
+    for target in score.targets:
+        doppler_hz = aperture.doppler_hz(aperture.look(np.array(target.position_m))[1])
+        doppler_hz = doppler_hz - 2 * target.radial_velocity_mps / aperture.wavelength_m
+        targets.append(((doppler_hz + half_hz) % cube.prf_hz - half_hz, target.range_m))
+    return {
+        "map_extent": [*cube.doppler_hz[[0, -1]], *cube.range_m[[0, -1]]],
+        "before_db": _peaks_db(power_of(cube.cells[..., 0])),
+        "after_db": _peaks_db(step.perception.found.statistic),
+        "targets": np.reshape(targets, (-1, 2)),
+        "detections": np.reshape([(each.doppler_hz, each.range_m) for each in score.detections], (-1, 2)),
+    }
+
+
+def _curves(step: Step) -> dict[str, Any]:
+    perception, assessment = step.perception, step.perception.assessment
+    excision = perception.training.excisions.get(assessment.filter.lesson)
+    return {
+        "gip": excision.statistic.astype(np.float32) if excision else np.zeros(0),
+        "gip_kept": excision.kept if excision else np.zeros(0, bool),
+        "gip_threshold": excision.threshold if excision else np.nan,
+        "notch": np.array([assessment.notch.velocity_mps, assessment.notch.response_db], np.float32),
+        "ideal_notch": np.array([assessment.ideal.velocity_mps, assessment.ideal.response_db], np.float32),
+        "frequency_hz": perception.spectrum.frequency_hz[[0, -1]],
+        "spectrum_db": to_db(perception.spectrum.power).astype(np.float16),
+        "band_hz": step.dwell.setting.band_hz,
+    }
+
+
+def _peaks_db(power: Array) -> Array:
+    """Each pixel takes its strongest cell, so that no target is lost in the thinning."""
+    for axis, size in enumerate(power.shape):
+        power = np.maximum.reduceat(power, np.arange(0, size, math.ceil(size / _MOST_PIXELS)), axis)
+    return to_db(power).clip(-20, 127).round().astype(np.int8)
