@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cogradar.formats.tables import append_csv
 from cogradar.model.units import Array, power_of, to_db
 from cogradar.simulation.loop import Step
 
@@ -17,6 +18,19 @@ _MOST_PIXELS = 320
 
 def view_path(folder: Path, acquisition: int) -> Path:
     return folder / "views" / f"{acquisition:06}.npz"
+
+
+def keep_score(folder: Path, step: Step) -> None:
+    """Adds this step's row to `scores.csv`."""
+    score = step.score
+    row = {
+        "acquisition": step.dwell.index,
+        "targets": sum(score.counted),
+        "detected": score.hits,
+        "false_alarms": score.false_alarms,
+        "sinr_loss_db": score.sinr_loss_db,
+    }
+    append_csv(folder / "scores.csv", list(row), [row])
 
 
 def keep_view(folder: Path, step: Step) -> None:

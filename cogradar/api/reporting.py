@@ -1,0 +1,21 @@
+"""The report and the figures of a run, from its folder."""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from cogradar.report.flown import Flown
+from cogradar.report.page import write_report
+from cogradar.report.panels import acquisition_figure
+from cogradar.report.timeline import timeline_figure
+
+
+def build_report(run: Path | str) -> Path:
+    """Writes `report.html` into a run folder, and returns its path."""
+    return write_report(Flown.read(Path(run)))
+
+
+def run_figure(run: Path | str, acquisition: int | None = None) -> Figure:
+    """The timeline of a run, or the panels of one acquisition. `savefig` writes it as SVG, PDF or PNG."""
+    flown = Flown.read(Path(run))
+    return timeline_figure(flown) if acquisition is None else acquisition_figure(flown.view(acquisition))
