@@ -61,7 +61,7 @@ def test_equal_seed_and_memory_give_equal_bytes_on_any_number_of_threads(tmp_pat
     logs = []
     for name, seed, count in (("a", 5, 1), ("b", 5, 2), ("c", 6, 1)):
         with threads(count):
-            cogradar.run(small(scene__terrain="farmland"), policy="rules", seed=seed, out=tmp_path / name)
+            cogradar.run(small(scene__terrain="farmland"), policy="rules", seed=seed, out=tmp_path / name, report=False)
         logs.append((tmp_path / name / "decisions.jsonl").read_bytes())
     assert logs[0] == logs[1] != logs[2]
 
@@ -78,7 +78,7 @@ def test_what_one_run_learns_serves_the_next(tmp_path):
 
 def test_the_command_and_the_function_agree(cli, tmp_path):
     (tmp_path / "small.toml").write_text(to_toml(small()))
-    done = cli("run", "small.toml", "--policy", "rules", "--no-memory", "--out", "run", "--json")
+    done = cli("run", "small.toml", "--policy", "rules", "--no-memory", "--no-report", "--out", "run", "--json")
     assert done.status == 0
     assert json.loads(done.out) == json.loads((tmp_path / "run/summary.json").read_text())
     assert json.loads(done.out) == cogradar.run(tmp_path / "run/scenario.toml", policy="rules").summary

@@ -11,6 +11,7 @@ from cogradar.cognition.policy import Policy
 from cogradar.cognition.registry import load_policy
 from cogradar.formats.run_folder import FORMAT_VERSION, RunFolder, place_row
 from cogradar.model.detection import Detection
+from cogradar.report.views import keep_score, keep_view
 from cogradar.scenario.loading import ScenarioSource, load_scenario, to_toml
 from cogradar.scenario.schema import Scenario
 from cogradar.simulation.loop import Flight, Step
@@ -42,6 +43,7 @@ def run(
     overrides: Mapping[str, Any] | None = None,
     out: Path | str | None = None,
     memory: Path | str | None = None,
+    report: bool = True,
 ) -> Run:
     """Flies the closed loop.
 
@@ -52,7 +54,7 @@ def run(
     name, instance = load_policy(policy)
     with closing(Memory(Path(memory) if memory else None)) as opened:
         folder = RunFolder.create(Path(out), loaded.name, to_toml(loaded)) if out else None
-        return fly(loaded, name, instance, opened, folder)
+        return fly(loaded, name, instance, opened, folder, report=report)
 
 
 def with_seed(overrides: Mapping[str, Any] | None, seed: int | None) -> dict[str, Any]:
@@ -67,6 +69,8 @@ def fly(
     memory: Memory,
     folder: RunFolder | None,
     watch: Callable[[Step], None] = lambda step: None,
+    *,
+    report: bool = False,
 ) -> Run:
     """Flies, keeps the folder up to date, and shows each step to `watch`."""
     decisions: list[dict[str, Any]] = []
@@ -89,6 +93,8 @@ def fly(
         for step in Flight(scenario, policy, memory):
             if folder:
                 folder.append(step.record, *_rows(step.score))
+                keep_score(folder.path, step)
+                keep_view(folder.path, step)
             decisions.append(step.record)
             scores.append(step.score)
             watch(step)
@@ -96,6 +102,10 @@ def fly(
     finally:
         if folder:
             folder.write_summary(summary())
+    if folder and report:
+        from cogradar.api.reporting import build_report  # matplotlib is slow to import
+
+        build_report(folder.path)
     detections = [score.detections for score in scores]
     return Run(summary=summary(), decisions=decisions, detections=detections, folder=folder.path if folder else None)
 

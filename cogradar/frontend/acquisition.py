@@ -1,23 +1,29 @@
 """One dwell: the world, seen with one setting."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cogradar.frontend.clutter import add_clutter, lit_ground
+from cogradar.frontend.clutter import ClutterLayer, add_clutter, lit_ground
 from cogradar.frontend.emitters import add_interference, listen
-from cogradar.frontend.exact import add_point_echoes
 from cogradar.frontend.lattice import Lattice
+from cogradar.frontend.points import Illumination
+from cogradar.frontend.receiver import receive
+from cogradar.frontend.scattered import add_scattered_clutter, footprint
 from cogradar.frontend.truth import InterferenceTruth, TargetTruth
+from cogradar.frontend.waveforms import ambiguous_offsets_m
 from cogradar.model.aperture import Aperture
 from cogradar.model.echoes import PhaseHistory, Spectrum
-from cogradar.model.sensor import Sensor
 from cogradar.model.setting import Setting
-from cogradar.model.units import Array, to_db
+from cogradar.model.units import Array
 from cogradar.numerics.random import complex_normal, stream
-from cogradar.scenario.schema import Scenario
-from cogradar.world.movers import Mover, movers_near
+from cogradar.world import flight
+from cogradar.world.movers import Mover
+from cogradar.world.traffic import movers_near
 from cogradar.world.world import World
+
+_MOVERS_AT_ONCE = 32
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,103 +32,118 @@ class Acquisition:
 
     echoes: PhaseHistory
     listening: Spectrum
+    raw: Array | None
+    """`[channel, pulse, sample]` from the ADC, if they were asked for."""
     targets: list[TargetTruth]
     interference: InterferenceTruth
 
 
-def acquire(world: World, setting: Setting, index: int) -> Acquisition:
+def acquire(world: World, setting: Setting, index: int, *, keep_raw: bool = False) -> Acquisition:
     """Simulates acquisition number `index`."""
-    scenario = world.scenario
-    sensor, time_s = scenario.radar.sensor, index * scenario.revisit_s
-    echoes = thermal_noise(world, setting, index)
-    lattice = Lattice(echoes, sensor.antenna)
-    aperture, ground = lattice.aperture, lit_ground(world, lattice)
-    clutter = add_clutter(echoes, world, ground, lattice, stream(scenario.seed, "clutter", index))
-
-    x_m, y_m = (
-        (low, low + size * ground.pixel_m) for low, size in zip(ground.corner_m, ground.cover.shape[::-1], strict=True)
+    scenario, seed = world.scenario, world.scenario.seed
+    reported = thermal_noise(world, setting, index)
+    drift_m = flight.navigation_error_m(scenario, reported.time_s)
+    echoes = replace(
+        reported,
+        rx_position_m=reported.rx_position_m + drift_m,
+        tx_position_m=reported.tx_position_m + drift_m * (scenario.platform.transmitter is None),
     )
-    near = movers_near(scenario, time_s, x_m, y_m)
-    movers = [mover for mover in near if _is_lit(mover.position_m(time_s), echoes, aperture, sensor)]
-    points = [mover.scatterers(echoes.time_s, index) for mover in movers]
-    every_pulse = np.ones((echoes.time_s.size, 1))
-    for building in ground.buildings:
-        if _is_lit(place_m := building * [1, 1, 0], echoes, aperture, sensor):
-            points.append((every_pulse[..., None] * place_m, every_pulse * np.sqrt(building[2])))
-    if points:
-        position_m, amplitude = (np.concatenate(part, axis=1) for part in zip(*points, strict=True))
-        add_point_echoes(echoes, position_m, amplitude * _amplitude(position_m, echoes, aperture, sensor))
-
-    inr = add_interference(echoes, scenario.interferers, stream(scenario.seed, "emitters", index))
-    gains = _channel_gains(scenario, setting.channels)
-    echoes.samples[:] *= gains[:, None, None]
-    listening_rng = stream(scenario.seed, "listening", index)
+    aperture, rng = Aperture.of(echoes), stream(seed, "clutter", index)
+    clutter: list[ClutterLayer] = []
+    targets: list[TargetTruth] = []
+    for offset_m in ambiguous_offsets_m(scenario.radar, setting.prf_hz):
+        zone = Illumination(replace(echoes, reference_range_m=echoes.reference_range_m + offset_m), aperture, scenario)
+        if not offset_m or _reaches_ground(zone):
+            layers, movers = _add_zone(zone, world, index, rng)
+            clutter += layers
+            targets += [_truth(mover, zone) for mover in movers]
+    emissions = add_interference(echoes, scenario.interferers, stream(seed, "emitters", index))
+    gains, raw = receive(echoes, scenario, index, keep_raw)
     return Acquisition(
-        echoes=echoes,
-        listening=listen(scenario.limits.band_hz, echoes.time_s[-1], scenario.interferers, listening_rng),
-        targets=[_truth(mover, time_s, aperture, scenario) for mover in movers],
+        echoes=reported,
+        listening=listen(
+            scenario.limits.band_hz, echoes.time_s, scenario.interferers, stream(seed, "listening", index)
+        ),
+        raw=raw,
+        targets=targets,
         interference=InterferenceTruth(
-            aperture=aperture, range_m=echoes.range_m, prf_hz=setting.prf_hz, clutter=clutter, inr=inr, gains=gains
+            aperture=aperture, prf_hz=setting.prf_hz, clutter=clutter, emissions=emissions, gains=gains
         ),
     )
 
 
 def thermal_noise(world: World, setting: Setting, index: int) -> PhaseHistory:
-    """The dwell's sampling and navigation, holding nothing yet but noise of unit power."""
+    """The dwell's sampling and reported navigation, holding nothing yet but noise of unit power."""
     scenario, radar = world.scenario, world.scenario.radar
     pulses, cells = setting.pulses(radar.dwell_s), setting.range_cells(scenario.scene.swath_m)
     middle_s = index * scenario.revisit_s
     time_s = middle_s + (np.arange(pulses) - (pulses - 1) / 2) / setting.prf_hz
-    along_m = (np.arange(setting.channels) - (setting.channels - 1) / 2) * radar.channel_spacing_m
-    tx_position_m = world.platform_m(time_s)
+    center_m, tx_m = flight.beam_center_m(scenario, middle_s), flight.transmitter_m(scenario, time_s)
+    # The receive window follows the scene centre's range walk, but not its curvature.
+    ends_m = np.array([tx_m, flight.platform_m(scenario, time_s)])
+    _, walk_mps, range_m = np.polyfit(time_s - middle_s, np.linalg.norm(ends_m - center_m, axis=-1).mean(axis=0), 2)
     return PhaseHistory(
         samples=complex_normal(stream(scenario.seed, "noise", index), (setting.channels, pulses, cells)),
         frequency_hz=setting.carrier_hz + (np.arange(cells) - cells // 2) * setting.bandwidth_hz / cells,
         time_s=time_s,
-        tx_position_m=tx_position_m,
-        rx_position_m=tx_position_m + along_m[:, None, None] * [1, 0, 0],
-        reference_range_m=np.full(pulses, scenario.platform.center_range_m),
-        scene_center_m=world.beam_center_m(middle_s),
+        tx_position_m=tx_m,
+        rx_position_m=np.array([flight.platform_m(scenario, time_s, *at) for at in radar.offsets_m(setting.channels)]),
+        reference_range_m=range_m + walk_mps * (time_s - middle_s),
+        scene_center_m=center_m,
     )
 
 
-def _is_lit(point_m: Array, echoes: PhaseHistory, aperture: Aperture, sensor: Sensor) -> bool:
-    range_m, sine = aperture.look(point_m)
-    in_window = echoes.range_m[0] <= range_m <= echoes.range_m[-1]
-    return bool(in_window and abs(aperture.azimuth_off_axis_rad(sine)) < sensor.antenna.null_azimuth_rad)
+def _reaches_ground(zone: Illumination) -> bool:
+    """Whether the elevation beam lights ground at these ranges, short of the radio horizon."""
+    aperture, range_m = zone.aperture, zone.echoes.range_m
+    if not aperture.position_m[2] < range_m[0] < 4120 * math.sqrt(aperture.position_m[2]):
+        return False
+    return bool(zone.is_lit(aperture.locate(range_m, aperture.center_sine)).any())
 
 
-def _amplitude(position_m: Array, echoes: PhaseHistory, aperture: Aperture, sensor: Sensor) -> Array:
-    """`[pulse, scatterer]`: the radar equation through the antenna pattern, as one sample of 1 m²."""
-    offset_m = position_m - echoes.tx_position_m[:, None]
-    range_m = np.linalg.norm(offset_m, axis=-1)
-    along_m, across_m = np.moveaxis(offset_m @ aperture.ground_axes.T, -1, 0)
-    pattern = sensor.antenna.azimuth_pattern(aperture.azimuth_off_axis_rad(along_m / range_m))
-    pattern *= sensor.antenna.elevation_pattern(aperture.elevation_off_axis_rad(across_m))
-    snr = sensor.snr_per_m2(range_m, echoes.wavelength_m, echoes.dwell_s)
-    return pattern * np.sqrt(snr / echoes.samples[0].size)
+def _add_zone(
+    zone: Illumination, world: World, index: int, rng: np.random.Generator
+) -> tuple[list[ClutterLayer], list[Mover]]:
+    """Adds the ground, buildings and movers of one receive window."""
+    echoes, scenario = zone.echoes, world.scenario
+    if scenario.platform.is_straight_and_monostatic and not scenario.radar.has_cross_track_offsets:
+        lattice = Lattice(echoes, scenario.radar.sensor.antenna)
+        ground = lit_ground(world, lattice)
+        layers = add_clutter(echoes, world, ground, lattice, rng)
+    else:
+        spans_m = footprint(zone)
+        ground, layers = world.terrain.ground(*spans_m), []
+        add_scattered_clutter(zone, ground, spans_m, rng)
+    buildings = ground.buildings[zone.is_lit(ground.buildings * [1, 1, 0])]
+    if len(buildings):
+        zone.add(buildings * [1, 1, 0], np.sqrt(buildings[:, 2]))
+    near = movers_near(world, echoes.middle_s, *ground.spans_m)
+    lit = zone.is_lit(np.reshape([mover.position_m(echoes.middle_s) for mover in near], (-1, 3)))
+    movers = [mover for mover, seen in zip(near, lit, strict=True) if seen]
+    for first in range(0, len(movers), _MOVERS_AT_ONCE):
+        parts = [mover.scatterers(echoes.time_s, index) for mover in movers[first : first + _MOVERS_AT_ONCE]]
+        position_m, amplitude = (np.concatenate(part, axis=1) for part in zip(*parts, strict=True))
+        zone.add(position_m, amplitude)
+    return layers, movers
 
 
-def _channel_gains(scenario: Scenario, channels: int) -> Array:
-    """Each receiver keeps its error for the whole run, however many are in use."""
-    gain, phase = stream(scenario.seed, "hardware").standard_normal((channels, 2)).T
-    gain_db, phase_deg = gain * scenario.radar.gain_error_db, phase * scenario.radar.phase_error_deg
-    return (10 ** (gain_db / 20) * np.exp(1j * np.radians(phase_deg))).astype(np.complex64)
-
-
-def _truth(mover: Mover, time_s: float, aperture: Aperture, scenario: Scenario) -> TargetTruth:
-    position_m = mover.position_m(time_s)
-    range_m, sine = aperture.look(position_m)
-    half_beam_rad = scenario.radar.sensor.antenna.azimuth_beamwidth_rad / 2
+def _truth(mover: Mover, zone: Illumination) -> TargetTruth:
+    """With a separate transmitter, range and radial velocity are the means of those from the two platforms."""
+    scenario, aperture, time_s = zone.scenario, zone.aperture, np.array([zone.echoes.middle_s])
+    position_m = mover.position_m(time_s)[0]
+    ends_m = np.concatenate([flight.transmitter_m(scenario, time_s), flight.platform_m(scenario, time_s)])
+    ranges_m = np.linalg.norm(position_m - ends_m, axis=-1)
+    beyond_m = ranges_m.mean() - np.linalg.norm(zone.echoes.scene_center_m - ends_m, axis=-1).mean()
+    off_axis_rad = aperture.azimuth_off_axis_rad(aperture.look(position_m)[1])
     return TargetTruth(
         name=mover.name,
-        range_m=float(range_m),
-        radial_velocity_mps=float(mover.velocity_mps(time_s) @ (position_m - aperture.position_m) / range_m),
+        range_m=float(ranges_m.mean()),
+        radial_velocity_mps=float(np.mean((position_m - ends_m) @ mover.velocity_mps(time_s)[0] / ranges_m)),
         position_m=tuple(position_m.tolist()),
-        rcs_dbsm=float(to_db(mover.rcs_m2)),
+        rcs_dbsm=mover.target.rcs_dbsm,
         extent_m=mover.extent_m,
         in_view=bool(
-            abs(aperture.azimuth_off_axis_rad(sine)) <= half_beam_rad
-            and abs(range_m - aperture.center_range_m) <= scenario.scene.swath_m / 2
+            abs(off_axis_rad) <= math.radians(scenario.radar.azimuth_beamwidth_deg) / 2
+            and abs(beyond_m) <= scenario.scene.swath_m / 2
         ),
     )

@@ -11,7 +11,8 @@ from cogradar.model.echoes import PhaseHistory
 from cogradar.model.sensor import Sensor
 from cogradar.model.units import Array
 from cogradar.numerics.random import complex_normal
-from cogradar.world.backscatter import WindMotion, sigma0_per_gamma
+from cogradar.world.backscatter import WindMotion, motions, sigma0_per_gamma
+from cogradar.world.sea import SeaMotion
 from cogradar.world.terrain import Ground
 from cogradar.world.world import World
 
@@ -39,26 +40,25 @@ def add_clutter(
 ) -> list[ClutterLayer]:
     """Adds the ground's echo to `echoes`, and returns the statistics that it was drawn with."""
     aperture, channels = lattice.aperture, len(echoes.samples)
-    power, foliage = _scatterer_power(echoes, world.scenario.radar.sensor, ground, lattice)
-    wind = WindMotion(world.scenario.scene.wind_mps, echoes.carrier_hz)
-    moving = power * foliage * np.float32(wind.moving_share)
-    power -= moving
-    steady = complex_normal(rng, power.shape) * np.sqrt(power)
-    parts = [(power * lattice.pattern**2, np.ones((channels, channels)))]
-    swaying = None
-    if moving.any():
-        moving = _blur(moving * lattice.pattern**2, wind, lattice.sine_step * aperture.speed_mps)
-        coherence = wind.correlation(aperture.lags_s[:, None] - aperture.lags_s, echoes.wavelength_m)
-        swaying = _correlated_draws(rng, coherence, moving.shape) * np.sqrt(moving)
+    power, pixel = _scatterer_power(echoes, world.scenario.radar.sensor, ground, lattice)
+    steady, swaying, parts = power.copy(), None, []
+    for share, motion in motions(world.scenario.scene, ground, aperture):
+        moving = power * share.take(pixel)
+        steady -= moving
+        moving = _blur(moving * lattice.pattern**2, motion, lattice.sine_step * aperture.speed_mps)
+        coherence = motion.correlation(aperture.lags_s[:, None] - aperture.lags_s, echoes.wavelength_m)
+        drawn = _correlated_draws(rng, coherence, moving.shape) * np.sqrt(moving)
+        swaying = drawn if swaying is None else swaying + drawn
         parts.append((moving, coherence))
-    lattice.add_echoes(steady, swaying)
+    parts.append((steady * lattice.pattern**2, np.ones((channels, channels))))
+    lattice.add_echoes(complex_normal(rng, steady.shape) * np.sqrt(steady), swaying)
     gain = power.shape[0] * echoes.prf_hz / (lattice.sine_step * aperture.doppler_per_sine_hz)
     doppler_hz = aperture.doppler_hz(lattice.sine)
     return [ClutterLayer(cnr=part * gain, doppler_hz=doppler_hz, coherence=shared) for part, shared in parts]
 
 
 def _scatterer_power(echoes: PhaseHistory, sensor: Sensor, ground: Ground, lattice: Lattice) -> tuple[Array, Array]:
-    """`[range, angle]`: mean power a sample before the azimuth pattern, and the share that is foliage."""
+    """`[range, angle]`: mean power a sample before the azimuth pattern, and the pixel of the ground."""
     aperture, range_m = lattice.aperture, lattice.range_m[:, None]
     along_m, across_m = aperture.track_coordinates(range_m, lattice.sine)
     x_m, y_m = (
@@ -78,13 +78,14 @@ def _scatterer_power(echoes: PhaseHistory, sensor: Sensor, ground: Ground, latti
     per_across = np.divide(gain, across_table_m, out=np.zeros_like(gain), where=across_table_m > 0)
     entry = (across_m * (4095 / across_table_m[-1]) + 0.5).astype(np.int32)
     power = ground.gamma.take(pixel) * per_across.astype(np.float32).take(entry) * per_range.astype(np.float32)
-    return power, ground.foliage.take(pixel)
+    return power, pixel
 
 
-def _blur(power: Array, wind: WindMotion, step_mps: float) -> Array:
+def _blur(power: Array, motion: WindMotion | SeaMotion, step_mps: float) -> Array:
     """Moves power along the angle axis to the Doppler that its own velocity gives it."""
-    reach = min(math.ceil(8 * wind.spread_mps / step_mps), power.shape[1])
-    spectrum = wind.spectrum(np.arange(-reach, reach + 1) * step_mps).astype(np.float32)
+    reach = min(math.ceil((abs(motion.mean_mps) + 8 * motion.spread_mps) / step_mps), power.shape[1])
+    level = motion.log_spectrum(-np.arange(-reach, reach + 1) * step_mps)
+    spectrum = np.exp(level - level.max()).astype(np.float32)
     return np.maximum(fftconvolve(power, spectrum[None] / spectrum.sum(), "same", axes=1), 0)
 
 

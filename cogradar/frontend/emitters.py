@@ -1,6 +1,7 @@
 """Other transmitters in the band, as the echoes and the listening receiver get them."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,37 +14,71 @@ _LISTENING_BINS = 600
 _LISTENING_AVERAGES = 256
 
 
-def add_interference(echoes: PhaseHistory, emitters: tuple[Interferer, ...], rng: np.random.Generator) -> Array:
-    """Adds the emitters to `echoes`; returns `[frequency]`, their mean power over the noise."""
-    mean_inr = np.zeros(echoes.frequency_hz.size)
+@dataclass(frozen=True, eq=False)
+class Emission:
+    """An emitter as it truly arrived."""
+
+    inr: Array
+    """`[frequency]`: its mean power over the noise."""
+    steering: Array | None
+    """`[channel]`: its phases relative to the scene centre's; None if it is independent in each channel."""
+
+
+def add_interference(
+    echoes: PhaseHistory, emitters: tuple[Interferer, ...], rng: np.random.Generator
+) -> list[Emission]:
+    """Adds the emitters to `echoes`."""
+    emissions = []
     for emitter in emitters:
-        inr, on = _inr(emitter, echoes.frequency_hz), _is_on(emitter, echoes.time_s)
-        if inr.any() and on.any():
-            pulses, bins = (slice(hit[0], hit[-1] + 1) for hit in map(np.flatnonzero, (on, inr)))
-            hit = echoes.samples[:, pulses, bins]
-            hit += complex_normal(rng, hit.shape) * np.sqrt(inr[bins], dtype=np.float32)
+        centers_hz, steering, wavefront = _centers_hz(emitter, echoes.time_s), None, None
+        if emitter.position_m is not None:
+            range_m = np.linalg.norm(echoes.rx_position_m - emitter.position_m, axis=-1)
+            wavefront = (range_m - range_m.mean(axis=0)) / echoes.wavelength_m
+            center = np.linalg.norm(echoes.rx_position_m - echoes.scene_center_m, axis=-1) / echoes.wavelength_m
+            steering = np.exp(-2j * np.pi * (wavefront - center)[:, echoes.time_s.size // 2])
+        mean_inr = np.zeros(echoes.frequency_hz.size)
+        for center_hz in np.unique(centers_hz[centers_hz > 0]):
+            inr, on = _inr(emitter, center_hz, echoes.frequency_hz), centers_hz == center_hz
+            pulses, bins = np.ix_(on, inr > 0)
+            wave = complex_normal(rng, (len(echoes.samples) if wavefront is None else 1, pulses.size, bins.size))
+            if emitter.kind == "narrowband":
+                wave = np.exp(1j * np.angle(wave))
+            if wavefront is not None:
+                wave = wave * np.exp(-2j * np.pi * wavefront[:, pulses] * echoes.frequency_hz[bins] / echoes.carrier_hz)
+            echoes.samples[:, pulses, bins] += wave * np.sqrt(inr[bins])
             mean_inr += inr * on.mean()
-    return mean_inr
+        emissions.append(Emission(mean_inr, steering))
+    return emissions
 
 
-def listen(band_hz: Band, time_s: float, emitters: tuple[Interferer, ...], rng: np.random.Generator) -> Spectrum:
-    """An averaged periodogram of the whole tunable band, taken with the transmitter silent."""
+def listen(band_hz: Band, time_s: Array, emitters: tuple[Interferer, ...], rng: np.random.Generator) -> Spectrum:
+    """An averaged periodogram of the whole tunable band over these times, free of the radar's own echoes."""
     frequency_hz = np.linspace(*band_hz, 2 * _LISTENING_BINS + 1)[1::2]
     power = np.ones(_LISTENING_BINS)
     for emitter in emitters:
-        power += _inr(emitter, frequency_hz) * _is_on(emitter, np.array(time_s))
+        centers_hz = _centers_hz(emitter, time_s)
+        for center_hz in np.unique(centers_hz[centers_hz > 0]):
+            power += _inr(emitter, center_hz, frequency_hz) * np.mean(centers_hz == center_hz)
     power *= rng.gamma(_LISTENING_AVERAGES, 1 / _LISTENING_AVERAGES, power.size)
     return Spectrum(frequency_hz=frequency_hz, power=power, averages=_LISTENING_AVERAGES)
 
 
-def _is_on(emitter: Interferer, time_s: Array) -> Array:
+def _centers_hz(emitter: Interferer, time_s: Array) -> Array:
+    """Where it is at each time; 0 while it is off."""
     start_s = -math.inf if emitter.start_s is None else emitter.start_s
-    return (time_s >= start_s) & (time_s < (math.inf if emitter.stop_s is None else emitter.stop_s))
+    on = (time_s >= start_s) & (time_s < (math.inf if emitter.stop_s is None else emitter.stop_s))
+    hops_hz = np.array([emitter.center_hz, *emitter.hops_hz])
+    return on * hops_hz[((time_s - (emitter.start_s or 0)) // emitter.hop_s).astype(int) % hops_hz.size]
 
 
-def _inr(emitter: Interferer, frequency_hz: Array) -> Array:
-    """The emitter's power over the noise in each bin, by how much of the bin it covers."""
+def _inr(emitter: Interferer, center_hz: float, frequency_hz: Array) -> Array:
+    """The emitter's power over the noise in each bin. A narrowband one has it all in one."""
     step_hz = frequency_hz[1] - frequency_hz[0]
-    low_hz = np.maximum(frequency_hz - step_hz / 2, emitter.center_hz - emitter.bandwidth_hz / 2)
-    high_hz = np.minimum(frequency_hz + step_hz / 2, emitter.center_hz + emitter.bandwidth_hz / 2)
-    return from_db(emitter.inr_db) * np.maximum(high_hz - low_hz, 0) / step_hz
+    if emitter.kind == "narrowband":
+        covered_hz = emitter.bandwidth_hz * (np.rint((frequency_hz - center_hz) / step_hz + 1e-6) == 0)
+    else:
+        low_hz = np.maximum(frequency_hz - step_hz / 2, center_hz - emitter.bandwidth_hz / 2)
+        covered_hz = np.maximum(
+            np.minimum(frequency_hz + step_hz / 2, center_hz + emitter.bandwidth_hz / 2) - low_hz, 0
+        )
+    return from_db(emitter.inr_db) * covered_hz / step_hz

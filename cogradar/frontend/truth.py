@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cogradar.frontend.clutter import ClutterLayer
+from cogradar.frontend.emitters import Emission
 from cogradar.model.aperture import Aperture
 from cogradar.model.units import Array
 
@@ -30,11 +31,10 @@ class InterferenceTruth:
     """The statistics with which clutter, emitters and noise were drawn."""
 
     aperture: Aperture
-    range_m: Array
     prf_hz: float
     clutter: list[ClutterLayer]
-    inr: Array
-    """`[frequency]`: the emitters' mean power over the noise."""
+    """Empty where the exact kernel made the clutter, whose covariance is then unknown."""
+    emissions: list[Emission]
     gains: Array
     """`[channel]`: the receivers' complex gains."""
 
@@ -44,8 +44,13 @@ class InterferenceTruth:
         `kept` marks the frequencies that the processor did not notch.
         """
         lags_s = self.aperture.lags_s
-        noise = np.eye(lags_s.size, dtype=complex) * (1 + self.inr[kept].mean())
-        total = np.tile(noise, (range_cell.size, 1, 1))
+        total = np.tile(np.eye(lags_s.size, dtype=complex), (range_cell.size, 1, 1))
+        for emission in self.emissions:
+            if emission.steering is None:
+                total += emission.inr[kept].mean() * np.eye(lags_s.size)
+            else:
+                steering = emission.steering * np.exp(-2j * np.pi * np.outer(doppler_hz, lags_s))
+                total += emission.inr[kept].mean() * steering[:, :, None] * steering[:, None].conj()
         for layer in self.clutter:
             first_hz, step_hz = layer.doppler_hz[0], layer.doppler_hz[1] - layer.doppler_hz[0]
             folds = math.ceil(np.abs(layer.doppler_hz).max() / self.prf_hz)
@@ -54,4 +59,4 @@ class InterferenceTruth:
                 lit = (angle >= 0) & (angle < layer.doppler_hz.size)
                 phase = np.exp(2j * np.pi * fold * self.prf_hz * (lags_s[:, None] - lags_s))
                 total[lit] += layer.cnr[range_cell[lit], angle[lit], None, None] * (layer.coherence * phase)
-        return total * np.outer(self.gains, self.gains.conj())
+        return total * np.outer(self.gains, self.gains.conj()) + np.diag(self.gains == 0)

@@ -50,6 +50,8 @@ class Limits:
     channels: tuple[int, int]
     sweep_rate_hz_per_s: float = math.inf
     """The largest bandwidth × PRF whose beat band fits the ADC of an FMCW radar."""
+    sample_rate_hz: float = math.inf
+    """The largest bandwidth that the ADC of a pulsed radar can sample."""
 
     def enforce(self, wanted: Setting) -> tuple[Setting, list[str]]:
         """The possible setting nearest to `wanted`, and a sentence for each limit that it met."""
@@ -66,6 +68,7 @@ class Limits:
         for name in ("bandwidth_hz", "prf_hz", "channels"):
             low, high = getattr(self, name)
             clip(name, low, high, f"radar.limits.{name}")
+        clip("bandwidth_hz", 0, self.sample_rate_hz, "radar.adc_rate_hz")
         beat_band = "the beat band that radar.adc_rate_hz allows"
         widest_hz = max(self.bandwidth_hz[0], self.sweep_rate_hz_per_s / setting.prf_hz)
         clip("bandwidth_hz", 0, widest_hz, beat_band)

@@ -29,7 +29,7 @@ def acquisition_figure(view: View) -> Figure:
     notch.set(title="Clutter notch", xlabel="Radial velocity (m/s)", ylabel="SINR / SNR (dB)")
     notch.legend(loc="lower right", fontsize=8)
 
-    frequency_ghz = np.linspace(*view["frequency_hz"] / 1e9, view["spectrum_db"].size)
+    frequency_ghz = np.linspace(view["frequency_hz"][0], view["frequency_hz"][1], view["spectrum_db"].size) / 1e9
     spectrum.axvspan(*view["band_hz"] / 1e9, color=BLUE, alpha=0.2, label="transmitted")
     spectrum.plot(frequency_ghz, view["spectrum_db"], color=RED, linewidth=1, label="heard")
     spectrum.set(title="Spectrum", xlabel="Frequency (GHz)", ylabel="Over the noise (dB)")

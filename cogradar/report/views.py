@@ -75,7 +75,7 @@ def _maps(step: Step) -> dict[str, Any]:
     for target in score.targets:
         doppler_hz = aperture.doppler_hz(aperture.look(np.array(target.position_m))[1])
         doppler_hz = doppler_hz - 2 * target.radial_velocity_mps / aperture.wavelength_m
-        targets.append(((doppler_hz + half_hz) % cube.prf_hz - half_hz, target.range_m))
+        targets.append((float(doppler_hz + half_hz) % cube.prf_hz - half_hz, target.range_m))
     return {
         "map_extent": [*cube.doppler_hz[[0, -1]], *cube.range_m[[0, -1]]],
         "before_db": _peaks_db(power_of(cube.cells[..., 0])),

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from cogradar.model.setting import Setting
+from cogradar.model.units import SPEED_OF_LIGHT_MPS
 from cogradar.scenario.schema import Scenario
 
 _FEWEST_SAMPLES = 16
@@ -34,7 +35,7 @@ def infeasibilities(scenario: Scenario) -> list[str]:
     least = Setting(
         carrier_hz=radar.carrier_hz, bandwidth_hz=limits.bandwidth_hz[0], prf_hz=limits.prf_hz[0], channels=1
     )
-    array_s = (limits.channels[1] - 1) * radar.channel_spacing_m / (2 * platform.speed_mps)
+    array_s = (limits.channels[1] - 1) * radar.sensor.channel_spacing_m / (2 * platform.speed_mps)
     needed, available = memory_bytes(scenario), _machine_memory_bytes()
     checks = [
         (
@@ -64,8 +65,8 @@ def infeasibilities(scenario: Scenario) -> list[str]:
         ),
         (
             radar.bandwidth_hz * radar.prf_hz > limits.sweep_rate_hz_per_s,
-            f"radar.adc_rate_hz = {radar.adc_rate_hz:g} is below the FMCW beat band, 2 × swath × bandwidth × "
-            f"PRF / c = {radar.adc_rate_hz * radar.bandwidth_hz * radar.prf_hz / limits.sweep_rate_hz_per_s:g};"
+            f"radar.adc_rate_hz = {radar.fmcw_adc_rate_hz:g} is below the FMCW beat band, 2 × swath × bandwidth × "
+            f"PRF / c = {radar.fmcw_adc_rate_hz * radar.bandwidth_hz * radar.prf_hz / limits.sweep_rate_hz_per_s:g};"
             " raise it or reduce one of the three",
         ),
         (
@@ -73,8 +74,22 @@ def infeasibilities(scenario: Scenario) -> list[str]:
             f"an acquisition at the upper limits needs {needed / 1e9:.1f} GB of memory and this machine has "
             f"{available / 1e9:.1f}; reduce scene.swath_m, radar.dwell_s, or the bandwidth, PRF or channels",
         ),
+        (
+            radar.mode == "pulsed" and platform.transmitter is None and _is_eclipsed(scenario),
+            "at some allowed PRF the swath's echoes arrive while a pulse is being sent; "
+            "reduce radar.duty_cycle or scene.swath_m, or change the PRF and its limits",
+        ),
     ]
     return [message for failed, message in checks if failed]
+
+
+def _is_eclipsed(scenario: Scenario) -> bool:
+    """Whether the receive window meets a transmitted pulse anywhere between the lowest and the highest PRF."""
+    (lowest_hz, highest_hz), duty = scenario.limits.prf_hz, scenario.radar.duty_cycle
+    range_m, half_m = scenario.platform.center_range_m, scenario.scene.swath_m / 2
+    opens = 2 * (range_m - half_m) / SPEED_OF_LIGHT_MPS * lowest_hz - duty
+    closes = 2 * (range_m + half_m) / SPEED_OF_LIGHT_MPS * highest_hz + duty
+    return math.floor(opens) != math.floor(closes)
 
 
 def _machine_memory_bytes() -> float:

@@ -1,15 +1,17 @@
 """The `[[interferers]]` tables."""
 
-from typing import Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cogradar.model.section import Section
+from cogradar.model.section import AnyCase, Coordinate, Section
 
 
 class Interferer(Section):
     """A transmitter that shares the band."""
 
+    kind: Annotated[Literal["noise", "narrowband"], AnyCase] = "noise"
+    """`noise` fills its band; `narrowband` is a carrier of constant amplitude with the same total power."""
     center_hz: float = Field(default=9.9e9, ge=1e8, le=3e11)
     """The centre of its band."""
     bandwidth_hz: float = Field(default=60e6, ge=1, le=1e10)
@@ -20,6 +22,12 @@ class Interferer(Section):
     """When it comes up; left out, it is on from the start."""
     stop_s: float | None = None
     """When it goes off; left out, never."""
+    position_m: tuple[Coordinate, Coordinate, Coordinate] | None = None
+    """`[x, y, z]`, from which it arrives; left out, it is independent in each channel."""
+    hops_hz: tuple[Annotated[float, Field(ge=1e8, le=3e11)], ...] = Field(default=(), max_length=1000)
+    """Further centres, visited in turn after `center_hz`."""
+    hop_s: float = Field(default=1, ge=1e-6, le=1e6)
+    """The time spent on each."""
 
     @model_validator(mode="after")
     def _starts_first(self) -> Self:

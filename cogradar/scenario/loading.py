@@ -19,7 +19,7 @@ from cogradar.scenario.schema import Event, Scenario
 ScenarioSource = Scenario | Mapping[str, Any] | Path | str
 """A scenario, its tables as a dictionary, a file, or the name of a bundled one."""
 
-_SCRIPTABLE = ("scene", "radar", "interferers", "mission")
+_SCRIPTABLE = ("scene", "radar", "interferers", "mission", "platform.navigation_error_m")
 _CONTROLLED = ("radar.carrier_hz", "radar.bandwidth_hz", "radar.prf_hz", "radar.channels")
 
 

@@ -5,14 +5,24 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cogradar.model.section import AnyCase, Section
+from cogradar.model.section import AnyCase, Coordinate, Section
 from cogradar.model.sensor import Antenna, Sensor
 from cogradar.model.setting import Limits, Setting
 from cogradar.model.units import SPEED_OF_LIGHT_MPS
 
 Bandwidth = Annotated[float, Field(ge=1e5, le=1e10)]
 Prf = Annotated[float, Field(ge=10, le=1e6)]
+Offset = Annotated[float, Field(ge=-100, le=100)]
 Channels = Annotated[int, Field(ge=1, le=64)]
+
+
+class Transmitter(Section):
+    """A separate platform that transmits, with the same antenna, pointed where the receiver's is."""
+
+    position_m: tuple[Coordinate, Coordinate, Annotated[float, Field(ge=1, le=1e7)]]
+    """`[x, y, z]` at time 0."""
+    velocity_mps: tuple[Coordinate, Coordinate, Coordinate] = (0, 0, 0)
+    """`[x, y, z]`."""
 
 
 class Platform(Section):
@@ -24,6 +34,25 @@ class Platform(Section):
     """Ground speed."""
     incidence_deg: float = Field(default=55, ge=10, le=89.5)
     """The angle of the beam's axis from the vertical."""
+    path: Annotated[Literal["straight", "circular"], AnyCase] = "straight"
+    """A circular flight goes round the origin and looks at it."""
+    squint_deg: float = Field(default=0, ge=-45, le=45)
+    """How far ahead of broadside the beam of a straight flight points, seen from above."""
+    navigation_error_m: float = Field(default=0, ge=0, le=10)
+    """The RMS error of the reported position on each axis."""
+    navigation_correlation_s: float = Field(default=10, ge=0.01, le=1e5)
+    """The time over which that error changes."""
+    transmitter: Transmitter | None = None
+
+    @model_validator(mode="after")
+    def _circles_look_inwards(self) -> Self:
+        if self.path == "circular" and self.squint_deg:
+            raise ValueError("a circular path looks at its centre; leave squint_deg out")
+        return self
+
+    @property
+    def is_straight_and_monostatic(self) -> bool:
+        return self.path == "straight" and self.transmitter is None
 
     @property
     def center_range_m(self) -> float:
@@ -68,8 +97,21 @@ class Radar(Section):
     """Of each receiver."""
     losses_db: float = Field(default=3, ge=0, le=60)
     """All other losses of the radar equation."""
-    adc_rate_hz: float = Field(default=25e6, ge=1e3, le=1e11)
-    """Complex samples a second. An FMCW beat band, 2 × swath × bandwidth × PRF / c, must fit it."""
+    adc_rate_hz: float | None = Field(default=None, ge=1e3, le=1e11)
+    """Complex samples a second. FMCW: 25e6 if left out, and 2 × swath × bandwidth × PRF / c must fit it.
+    Pulsed: as fast as needed if left out, and the bandwidth must fit it."""
+    adc_bits: int = Field(default=0, ge=0, le=24)
+    """For each of I and Q; 0 is an ideal converter."""
+    adc_headroom_db: float = Field(default=12, ge=-20, le=80)
+    """Full scale over the RMS of the signal; what is beyond it clips."""
+    duty_cycle: float = Field(default=0.005, gt=0, le=0.5)
+    """The share of the time that a pulsed radar transmits."""
+    channel_offsets_m: tuple[tuple[Offset, Offset], ...] = Field(default=(), max_length=64)
+    """Each receive antenna as `[ahead, towards the scene]`, in place of even spacing. The first are used first."""
+    failed_channels: tuple[Annotated[int, Field(ge=0, le=63)], ...] = ()
+    """Channels, counted from 0, that give only noise."""
+    phase_noise_deg: float = Field(default=0, ge=0, le=180)
+    """The RMS phase of the shared oscillator, independent from pulse to pulse."""
     gain_error_db: float = Field(default=0.3, ge=0, le=6)
     """Standard deviation of the channels' gains, drawn once a run."""
     phase_error_deg: float = Field(default=3, ge=0, le=180)
@@ -90,6 +132,10 @@ class Radar(Section):
                 )
         if max(self.limits.bandwidth_hz or [self.bandwidth_hz]) > self.carrier_hz / 2:
             problems.append("bandwidth_hz may be at most half of carrier_hz; narrow it or raise the carrier")
+        if 0 < len(self.channel_offsets_m) < max(self.limits.channels or [self.channels]):
+            problems.append("channel_offsets_m lists fewer antennas than may be used; list one for each channel")
+        if self.mode == "pulsed" and self.bandwidth_hz > (self.adc_rate_hz or math.inf):
+            problems.append("adc_rate_hz is below a pulsed radar's bandwidth_hz; raise it or leave it out")
         if problems:
             raise ValueError("\n".join(problems))
         return self
@@ -105,6 +151,8 @@ class Radar(Section):
 
     @property
     def sensor(self) -> Sensor:
+        along_m = [along_m for along_m, _ in self.channel_offsets_m] or [0]
+        spacing_m = (max(along_m) - min(along_m)) / max(len(along_m) - 1, 1)
         return Sensor(
             antenna=Antenna(
                 azimuth_beamwidth_rad=math.radians(self.azimuth_beamwidth_deg),
@@ -113,18 +161,32 @@ class Radar(Section):
             average_power_w=self.average_power_w,
             noise_figure_db=self.noise_figure_db,
             losses_db=self.losses_db,
-            channel_spacing_m=self.channel_spacing_m,
+            channel_spacing_m=spacing_m or self.channel_spacing_m,
         )
+
+    @property
+    def fmcw_adc_rate_hz(self) -> float:
+        return self.adc_rate_hz or 25e6
+
+    @property
+    def has_cross_track_offsets(self) -> bool:
+        return any(across_m for _, across_m in self.channel_offsets_m)
+
+    def offsets_m(self, channels: int) -> list[tuple[float, float]]:
+        """Where the receive antennas in use are, ahead of the transmitter and towards the scene."""
+        even = [((channel - (channels - 1) / 2) * self.channel_spacing_m, 0.0) for channel in range(channels)]
+        return list(self.channel_offsets_m[:channels]) or even
 
     def hardware_limits(self, swath_m: float) -> Limits:
         """The stated limits, together with those that follow from the hardware."""
         start = self.setting
         bandwidth_hz = self.limits.bandwidth_hz or (start.bandwidth_hz, start.bandwidth_hz)
-        fastest_sweep = self.adc_rate_hz * SPEED_OF_LIGHT_MPS / (2 * swath_m)
+        fastest_sweep = self.fmcw_adc_rate_hz * SPEED_OF_LIGHT_MPS / (2 * swath_m)
         return Limits(
             band_hz=(self.carrier_hz - bandwidth_hz[1] / 2, self.carrier_hz + bandwidth_hz[1] / 2),
             bandwidth_hz=bandwidth_hz,
             prf_hz=self.limits.prf_hz or (start.prf_hz, start.prf_hz),
+            sample_rate_hz=(self.mode == "pulsed" and self.adc_rate_hz) or math.inf,
             channels=self.limits.channels or (start.channels, start.channels),
             sweep_rate_hz_per_s=fastest_sweep if self.mode == "fmcw" else math.inf,
         )

@@ -1,17 +1,17 @@
 """The `[scene]` table."""
 
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from cogradar.model.section import AnyCase, Point, Section
 from cogradar.scenario.messages import unknown_name
+from cogradar.scenario.targets import Road, Target, Traffic
 
-TERRAINS = ("farmland", "airfield")
+TERRAINS = ("farmland", "airfield", "suburb", "coast")
 
 Name = Annotated[str, AnyCase, Field(min_length=1, max_length=200)]
-Speed = Annotated[float, Field(ge=-1000, le=1000)]
 
 
 class Cover(Section):
@@ -37,7 +37,9 @@ BUILT_IN_COVERS = (
     Cover(name="crops", gamma_db=-11, texture_shape=20, foliage=0.4),
     Cover(name="forest", gamma_db=-7, texture_shape=4, foliage=1),
     Cover(name="urban", gamma_db=-1, texture_shape=1, buildings_per_km2=400),
+    Cover(name="sea", texture_shape=3),
 )
+"""The backscatter and motion of `sea` follow `scene.sea_state`."""
 
 
 class Region(Section):
@@ -47,19 +49,6 @@ class Region(Section):
     """A built-in cover or one of `scene.covers`."""
     polygon_m: tuple[Point, ...] = Field(min_length=3, max_length=10_000)
     """Its corners, as `[x, y]`."""
-
-
-class Target(Section):
-    """A moving target."""
-
-    position_m: Point = (0, 0)
-    """`[x, y]` at time 0."""
-    velocity_mps: tuple[Speed, Speed] = (0, 0)
-    """`[x, y]`."""
-    rcs_dbsm: float = Field(default=0, ge=-80, le=70)
-    """Radar cross-section."""
-    shape: Annotated[Literal["point"], AnyCase] = "point"
-    """The layout of its scatterers."""
 
 
 class BackscatterMap(Section):
@@ -94,6 +83,12 @@ class Scene(Section):
     """A generated terrain, or one cover everywhere."""
     wind_mps: float = Field(default=3, ge=0, le=40)
     """Wind speed."""
+    sea_state: float = Field(default=3, ge=0, le=7)
+    """Douglas sea state, for the cover `sea`."""
+    sea_heading_deg: float = Field(default=270, ge=-360, le=360)
+    """The way that the waves run, anticlockwise from x; 270 is towards the radar."""
+    traffic: Traffic = Field(default_factory=Traffic)
+    roads: tuple[Road, ...] = Field(default=(), max_length=1000)
     backscatter_map: BackscatterMap | None = None
     covers: tuple[Cover, ...] = Field(default=(), max_length=100)
     regions: tuple[Region, ...] = Field(default=(), max_length=1000)

@@ -12,6 +12,7 @@ from cogradar.cognition.perception import Perception, perceive
 from cogradar.cognition.policy import Policy
 from cogradar.cognition.survey import Briefing
 from cogradar.frontend.acquisition import Acquisition, acquire
+from cogradar.model.errors import InputError
 from cogradar.model.setting import Setting
 from cogradar.numerics.random import stream
 from cogradar.numerics.threads import threads
@@ -58,6 +59,8 @@ class Flight:
     """
 
     def __init__(self, scenario: Scenario, policy: Policy, memory: Memory) -> None:
+        if scenario.platform.transmitter:
+            raise InputError("the loop's processor is monostatic; leave out platform.transmitter, or use `simulate`")
         self._scenario, self._policy, self._memory = scenario, policy, memory
         self._world = World.of(scenario)
         self._commanded = policy.start(scenario.radar.setting, scenario.limits)

@@ -105,6 +105,8 @@ def sinr_loss_db(truth: InterferenceTruth, perception: Perception, scenario: Sce
     It is the mean in dB over a grid of cells across the swath and the 3 dB beam, and over the
     mission's speeds in both directions.
     """
+    if not truth.clutter:
+        return None
     cube, found, calibration = perception.survey.cube, perception.found, perception.calibration
     half_beam_hz = cube.aperture.doppler_per_sine_hz * math.sin(math.radians(scenario.radar.azimuth_beamwidth_deg) / 2)
     spread = (np.arange(_LOSS_SAMPLES) + 0.5) / _LOSS_SAMPLES

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cogradar.model.units import Array
+from cogradar.model.aperture import Aperture
+from cogradar.model.units import SPEED_OF_LIGHT_MPS, Array
+from cogradar.scenario.scene import Scene
+from cogradar.world.layouts import SEA
+from cogradar.world.sea import SeaMotion
+from cogradar.world.terrain import Ground
 
 _MPH_PER_MPS = 2.236936
 _CALM_MPH = 1.0
@@ -22,6 +27,7 @@ class WindMotion:
 
     wind_mps: float
     carrier_hz: float
+    mean_mps = 0.0
 
     @property
     def moving_share(self) -> float:
@@ -35,10 +41,27 @@ class WindMotion:
         """1 / β: the speed over which the spectrum falls by a factor e."""
         return 0.1048 * (math.log10(max(self.wind_mps * _MPH_PER_MPS, _CALM_MPH)) + 0.4147)
 
-    def spectrum(self, velocity_mps: Array) -> Array:
-        """The density of the moving power over radial velocity."""
-        return np.exp(-np.abs(velocity_mps) / self.spread_mps) / (2 * self.spread_mps)
+    def log_spectrum(self, velocity_mps: Array) -> Array:
+        """The logarithm of the moving power over radial velocity, but for a constant."""
+        return -np.abs(velocity_mps) / self.spread_mps
+
+    def draw(self, rng: np.random.Generator, count: int) -> Array:
+        return rng.laplace(0, self.spread_mps, count)
 
     def correlation(self, lag_s: Array, wavelength_m: float) -> Array:
         """The correlation of the moving part's echo with itself after a lag."""
         return 1 / (1 + (4 * np.pi * self.spread_mps * lag_s / wavelength_m) ** 2)
+
+
+def motions(scene: Scene, ground: Ground, aperture: Aperture) -> list[tuple[Array, WindMotion | SeaMotion]]:
+    """Each way in which this ground moves, with a raster of the share of its power that moves so."""
+    wind = WindMotion(scene.wind_mps, SPEED_OF_LIGHT_MPS / aperture.wavelength_m)
+    heading = math.radians(scene.sea_heading_deg)
+    sight = (aperture.scene_center_m - aperture.position_m) / aperture.center_range_m
+    sea = SeaMotion(scene.sea_state, float(sight @ [math.cos(heading), math.sin(heading), 0]))
+    at_sea = ground.cover == SEA
+    both: list[tuple[Array, WindMotion | SeaMotion]] = [
+        (ground.foliage * ~at_sea * np.float32(wind.moving_share), wind),
+        (at_sea.astype(np.float32), sea),
+    ]
+    return [(share, motion) for share, motion in both if share.any()]

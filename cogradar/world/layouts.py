@@ -1,5 +1,6 @@
 """The generated terrains: which cover lies at each place."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -8,7 +9,24 @@ from cogradar.model.units import Array
 from cogradar.scenario.scene import BUILT_IN_COVERS
 from cogradar.world.noise import lattice_uniform, smooth_uniform
 
-WATER, ROAD, SOIL, GRASS, CROPS, FOREST, URBAN = range(len(BUILT_IN_COVERS))
+WATER, ROAD, SOIL, GRASS, CROPS, FOREST, URBAN, SEA = range(len(BUILT_IN_COVERS))
+
+
+_CROSS_ROAD_GAP_M = 300
+
+
+def cross_roads_m(key: int, x_m: tuple[float, float]) -> list[tuple[int, float]]:
+    """The number and x of the roads that run across the track in or near this span."""
+    numbers = np.arange(math.floor(x_m[0] / _CROSS_ROAD_GAP_M), math.ceil(x_m[1] / _CROSS_ROAD_GAP_M))
+    return list(zip(numbers.tolist(), _cross_road_m(key, numbers).tolist(), strict=True))
+
+
+def _cross_road_m(key: int, number: Array) -> Array:
+    return (number + 0.1 + 0.8 * lattice_uniform(key + 5, number, 0)) * _CROSS_ROAD_GAP_M
+
+
+def _on_cross_road(key: int, x_m: Array) -> Array:
+    return np.abs(x_m - _cross_road_m(key, np.floor(x_m / _CROSS_ROAD_GAP_M))) < 4
 
 
 def farmland(key: int, x_m: Array, y_m: Array) -> Array:
@@ -23,7 +41,7 @@ def farmland(key: int, x_m: Array, y_m: Array) -> Array:
     wild = smooth_uniform(key + 3, x_m / 220, y_m / 220) + 0.15 * smooth_uniform(key + 4, x_m / 50, y_m / 50)
     cover[wild > 0.82] = FOREST
     cover[wild < 0.2] = WATER
-    cover[across_m % 390 < 7] = ROAD
+    cover[(across_m % 390 < 7) | _on_cross_road(key, x_m)] = ROAD
     return cover
 
 
@@ -39,7 +57,27 @@ def airfield(key: int, x_m: Array, y_m: Array) -> Array:
     stand = inside & (along_m % 760 > 300) & (along_m % 760 < 520)
     cover[stand & (y_m > 45) & (y_m <= 85)] = ROAD
     cover[stand & (y_m > 85) & (y_m < 140)] = URBAN
+    cover[_on_cross_road(key, x_m)] = ROAD
     return cover
 
 
-LAYOUTS: dict[str, Callable[[int, Array, Array], Array]] = {"farmland": farmland, "airfield": airfield}
+def suburb(key: int, x_m: Array, y_m: Array) -> Array:
+    """Blocks of houses between streets, with parks and copses."""
+    uses = np.array([URBAN] * 6 + [GRASS] * 2 + [FOREST, SOIL])
+    cover = uses[(lattice_uniform(key + 6, np.floor(x_m / 110), np.floor(y_m / 80)) * uses.size).astype(int)]
+    cover[(x_m % 110 < 10) | (y_m % 80 < 10) | _on_cross_road(key, x_m)] = ROAD
+    return cover
+
+
+def coast(key: int, x_m: Array, y_m: Array) -> Array:
+    """Farmland on the radar's side of a winding beach, and sea beyond."""
+    cover, on_line = farmland(key, x_m, y_m), np.zeros_like(x_m)
+    bays_m = 120 * smooth_uniform(key + 7, x_m / 400, on_line) + 30 * smooth_uniform(key + 8, x_m / 70, on_line)
+    cover[y_m > bays_m - 125] = SOIL
+    cover[y_m > bays_m - 105] = SEA
+    return cover
+
+
+LAYOUTS: dict[str, Callable[[int, Array, Array], Array]] = {
+    layout.__name__: layout for layout in (farmland, airfield, suburb, coast)
+}

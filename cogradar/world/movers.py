@@ -1,45 +1,77 @@
-"""The moving targets."""
+"""Moving targets: rigid sets of scatterers on a course."""
 
+import zlib
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from cogradar.model.units import Array, from_db
-from cogradar.scenario.schema import Scenario
+from cogradar.numerics.random import stream
+from cogradar.scenario.targets import Target
+
+SIZES_M = {"car": (4.4, 1.8, 1.5), "truck": (12, 2.5, 3.6), "ferry": (68, 13.4, 11.5), "ship": (120, 18, 24)}
+"""Length, width and height."""
+
+_STEP_S = 1e-3
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+def shape_points_m(shape: str) -> Array:
+    """`[scatterer, 3]` as forward, left and up: an outline, and a roof or superstructure."""
+    if shape == "point":
+        return np.zeros((1, 3))
+    vessel = shape in ("ferry", "ship")
+    stations = (-0.5, -0.36, -0.18, -0.03, 0.15, 0.3) if vessel else (-0.5, 0.05, 0.5)
+    outline = [(along, side, 0.25) for along in stations for side in (-0.5, 0.5)]
+    top = [(-0.25, 0.3, 0.7), (-0.25, -0.3, 0.7), (0.1, 0, 1)]
+    return np.array(outline + top + [(0.5, 0, 0.3)] * vessel) * SIZES_M[shape]
+
+
+@dataclass(frozen=True, eq=False)
 class Mover:
-    """A target on a straight course."""
+    """A target of the scenario, or a vehicle of its traffic."""
 
     name: str
-    start_m: Array
-    course_mps: Array
-    rcs_m2: float
-    extent_m: float = 0.0
-    """How far its scatterers lie from its position."""
+    target: Target
+    seed: int
+
+    @property
+    def points_m(self) -> Array:
+        return np.array(self.target.points_m, float) if self.target.points_m else shape_points_m(self.target.shape)
+
+    @property
+    def extent_m(self) -> float:
+        """How far its scatterers lie from its position."""
+        return float(np.linalg.norm(self.points_m, axis=1).max())
 
     def position_m(self, time_s: Array | float) -> Array:
-        """`[..., 3]`."""
-        return self.start_m + np.multiply.outer(time_s, self.course_mps)
+        """`[..., 3]`. The first and last legs between waypoints go on without end."""
+        target, time_s = self.target, np.asarray(time_s)[..., None]
+        if target.waypoints:
+            knots = np.array([(0, *target.position_m), *target.waypoints])
+            leg = np.searchsorted(knots[1:-1, 0], time_s[..., 0])
+            start, change = knots[leg], knots[leg + 1] - knots[leg]
+            place_m = start[..., 1:] + change[..., 1:] * (time_s - start[..., :1]) / change[..., :1]
+        else:
+            place_m = target.position_m + time_s * (target.velocity_mps + time_s / 2 * target.acceleration_mps2)
+        return np.concatenate([place_m, np.zeros_like(time_s)], axis=-1)
 
-    def velocity_mps(self, time_s: float) -> Array:
-        """`[3]`."""
-        return self.course_mps
+    def velocity_mps(self, time_s: Array | float) -> Array:
+        """`[..., 3]`."""
+        return (self.position_m(time_s + _STEP_S) - self.position_m(time_s - _STEP_S)) / (2 * _STEP_S)
 
     def scatterers(self, time_s: Array, acquisition: int) -> tuple[Array, Array]:
         """Positions `[pulse, scatterer, 3]`, and amplitudes `[pulse, scatterer]` whose power is in m²."""
-        return self.position_m(time_s)[:, None], np.full((time_s.size, 1), np.sqrt(self.rcs_m2), complex)
-
-
-def movers_near(scenario: Scenario, time_s: float, x_m: tuple[float, float], y_m: tuple[float, float]) -> list[Mover]:
-    """At least those movers that lie within these spans at this time."""
-    return [
-        Mover(
-            name=f"target-{number}",
-            start_m=np.array([*target.position_m, 0.0]),
-            course_mps=np.array([*target.velocity_mps, 0.0]),
-            rcs_m2=float(from_db(target.rcs_dbsm)),
-        )
-        for number, target in enumerate(scenario.scene.targets)
-    ]
+        target, points_m = self.target, self.points_m
+        position_m = self.position_m(time_s)[:, None]
+        if points_m.any():
+            east, north, _ = self.velocity_mps(time_s).T
+            angles = np.outer(np.sin(2 * np.pi * time_s / target.swing_period_s), np.radians(target.swing_deg))
+            angles[:, 0] += np.arctan2(north, east) + target.yaw_rate_rad_s * time_s
+            position_m = position_m + points_m @ Rotation.from_euler("ZYX", angles).as_matrix().swapaxes(1, 2)
+        amplitude = np.full((time_s.size, len(points_m)), np.sqrt(from_db(target.rcs_dbsm) / len(points_m)), complex)
+        if target.swerling:
+            rng = stream(self.seed, "fluctuation", zlib.crc32(self.name.encode()), acquisition)
+            shape, draws = (target.swerling + 1) // 2, 1 if target.swerling % 2 else time_s.size
+            amplitude *= np.sqrt(rng.gamma(shape, 1 / shape, (draws, 1)))
+        return position_m, amplitude

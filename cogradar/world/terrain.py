@@ -12,8 +12,9 @@ from cogradar.formats.images import read_power_image
 from cogradar.model.units import Array, from_db
 from cogradar.numerics.random import stream
 from cogradar.scenario.scene import Scene
-from cogradar.world.layouts import LAYOUTS
+from cogradar.world.layouts import LAYOUTS, ROAD, SEA
 from cogradar.world.noise import correlated_normal
+from cogradar.world.sea import sea_gamma
 
 MEASURED = -1
 """The cover index of ground that comes from a backscatter map."""
@@ -39,6 +40,11 @@ class Ground:
     buildings: Array
     """`[building, 3]`: x, y and cross-section in m²."""
 
+    @property
+    def spans_m(self) -> tuple[tuple[float, float], tuple[float, float]]:
+        (x_m, y_m), (rows, columns) = self.corner_m, self.cover.shape
+        return (x_m, x_m + columns * self.pixel_m), (y_m, y_m + rows * self.pixel_m)
+
     def index(self, x_m: Array, y_m: Array) -> Array:
         """Flat indices of the pixels that hold these places."""
         rows, columns = self.cover.shape
@@ -52,7 +58,7 @@ class Terrain:
 
     def __init__(self, scene: Scene, seed: int) -> None:
         self._scene, self._seed = scene, seed
-        self._key = int(stream(seed, "terrain").integers(2**62))
+        self.key = int(stream(seed, "terrain").integers(2**62))
         self.covers = scene.all_covers
         self._names = [cover.name for cover in self.covers]
         self._map = None
@@ -82,20 +88,25 @@ class Terrain:
         if self._map is not None:
             cover = np.full(x_m.shape, MEASURED)
         elif terrain in LAYOUTS:
-            cover = LAYOUTS[terrain](self._key, x_m, y_m)
+            cover = LAYOUTS[terrain](self.key, x_m, y_m)
         else:
             cover = np.full(x_m.shape, self._names.index(terrain))
         points_m = np.stack([x_m.ravel(), y_m.ravel()], axis=-1)
         for region in self._scene.regions:
             inside = Polygon(region.polygon_m).contains_points(points_m).reshape(x_m.shape)
             cover[inside] = self._names.index(region.cover)
+        for road in self._scene.roads:
+            for start_m, leg_m in zip(road.path_m, np.diff(road.path_m, axis=0), strict=False):
+                share = ((points_m - start_m) @ leg_m / max(leg_m @ leg_m, 1e-12)).clip(0, 1)
+                aside_m = np.linalg.norm(points_m - start_m - share[:, None] * leg_m, axis=-1)
+                cover[aside_m.reshape(x_m.shape) <= road.width_m / 2] = ROAD
         return cover
 
     def _generate(self, column: int, row: int) -> Ground:
         columns, rows = (range(n * _TILE_PIXELS, (n + 1) * _TILE_PIXELS) for n in (column, row))
         x_m, y_m = np.meshgrid((np.array(columns) + 0.5) * _PIXEL_M, (np.array(rows) + 0.5) * _PIXEL_M)
         cover = self.cover_at(x_m, y_m)
-        score = correlated_normal(self._key + 100, columns, rows, _TEXTURE_LENGTH_M / _PIXEL_M)
+        score = correlated_normal(self.key + 100, columns, rows, _TEXTURE_LENGTH_M / _PIXEL_M)
         gamma, foliage, density = np.zeros((3, *cover.shape), np.float32)
         for index in np.unique(cover):
             here = cover == index
@@ -104,7 +115,7 @@ class Terrain:
                 continue
             kind = self.covers[index]
             texture = np.interp(score[here], _NORMAL_SCORES, _gamma_quantiles(kind.texture_shape))
-            gamma[here] = from_db(kind.gamma_db) * texture
+            gamma[here] = texture * (sea_gamma(self._scene.sea_state) if index == SEA else from_db(kind.gamma_db))
             foliage[here], density[here] = kind.foliage, kind.buildings_per_km2
         chance, size = stream(self._seed, "buildings", column, row).random((2, *cover.shape))
         built = chance < density * (_PIXEL_M / 1000) ** 2

@@ -23,6 +23,7 @@ def run(
     no_memory: Annotated[
         bool, typer.Option("--no-memory", help="Start from the a priori classes and keep nothing.")
     ] = False,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Do not build report.html.")] = False,
     json: JsonOption = False,
 ) -> None:
     """Fly the closed loop."""
@@ -43,7 +44,7 @@ def run(
     with closing(Memory(None if no_memory else memory or DEFAULT_MEMORY)) as opened:
         folder = RunFolder.create(out, f"{loaded.name}-{name}", to_toml(loaded))
         print(printable(f"Flying {loaded.name} under {name}, seed {loaded.seed}"), file=sys.stderr)
-        result = fly(loaded, name, instance, opened, folder, show)
+        result = fly(loaded, name, instance, opened, folder, show, report=not no_report)
     if json:
         print_json(result.summary)
     else:

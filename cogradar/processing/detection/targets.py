@@ -114,7 +114,12 @@ def _examine(cube: Cube, found: DetectionMap, row: int, column: int, velocities_
     if sinr <= found.threshold[row, column]:
         return None
     return _Peak(
-        row=fine_row, column=fine_column, snapshot=snapshot, velocity_mps=velocity_mps, weights=weights, sinr=sinr
+        row=fine_row,
+        column=fine_column,
+        snapshot=snapshot,
+        velocity_mps=velocity_mps,
+        weights=weights,
+        sinr=float(sinr),
     )
 
 

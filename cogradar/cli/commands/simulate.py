@@ -1,0 +1,38 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cogradar.cli.options import JsonOption, ScenarioArgument, SeedOption, SetOption
+from cogradar.cli.terminal import print_json, printable
+from cogradar.model.errors import InputError
+
+
+def simulate(
+    scenario: ScenarioArgument,
+    out: Annotated[Path, typer.Option(help="The recording to write.")],
+    raw: Annotated[Path | None, typer.Option(help="An .npz file for the raw ADC samples.")] = None,
+    seed: SeedOption = None,
+    assignments: SetOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Write the first acquisition as a recording."""
+    import numpy as np
+
+    from cogradar.api.simulating import simulate
+    from cogradar.formats.recordings import write_recording
+    from cogradar.scenario.loading import parse_assignments
+
+    if raw and (raw.suffix != ".npz" or raw == out or not raw.parent.is_dir()):
+        raise InputError(f"{raw} cannot hold the raw samples; name a new .npz file in a folder that exists")
+    if taken := [path for path in (out, raw) if path and path.exists()]:
+        raise InputError(f"{taken[0]} exists; name a new file")
+    made = simulate(scenario, seed=seed, overrides=parse_assignments(assignments or []), raw=bool(raw))
+    write_recording(out, made.echoes)
+    if raw and made.raw is not None:
+        np.savez(raw, format_version=1, adc_samples=made.raw, adc_rate_hz=made.adc_rate_hz, time_s=made.echoes.time_s)
+    if json:
+        print_json({"targets": [asdict(target) for target in made.targets]})
+    else:
+        print(printable(f"Wrote {out}: {made.echoes.samples.shape} samples, {len(made.targets)} lit targets"))

@@ -1,0 +1,67 @@
+"""Point scatterers through the antennas and the radar equation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cogradar.frontend.exact import add_point_echoes
+from cogradar.frontend.waveforms import waveform
+from cogradar.model.aperture import Aperture
+from cogradar.model.echoes import PhaseHistory
+from cogradar.model.units import Array
+from cogradar.scenario.schema import Scenario
+from cogradar.world.flight import beam_center_m
+
+
+@dataclass(frozen=True, eq=False)
+class Illumination:
+    """One dwell's view of points `[pulse, scatterer, 3]`, or `[scatterer, 3]` for those that stand still."""
+
+    echoes: PhaseHistory
+    aperture: Aperture
+    scenario: Scenario
+
+    def is_lit(self, point_m: Array) -> Array:
+        """Whether each point `[scatterer, 3]` is in the main lobe and the receive window in mid-dwell."""
+        middle = self.echoes.time_s.size // 2
+        gain, range_m = self._gain_and_range(point_m, slice(middle, middle + 1))
+        return (gain[0] > 1e-9) & (range_m[0] >= self.echoes.range_m[0]) & (range_m[0] <= self.echoes.range_m[-1])
+
+    def add(self, position_m: Array, amplitude: Array) -> None:
+        """Adds the echoes of scatterers whose `amplitude` has its power in m²."""
+        echoes, radar = self.echoes, self.scenario.radar
+        gain, range_m = self._gain_and_range(position_m, slice(None))
+        snr = radar.sensor.snr_per_m2(1.0, echoes.wavelength_m, echoes.dwell_s) / echoes.samples[0].size
+        doppler_hz = -2 * np.gradient(range_m, echoes.time_s, axis=0).mean(axis=0) / echoes.wavelength_m
+        shift_m = waveform(echoes, radar).range_shift_m(doppler_hz)
+        add_point_echoes(echoes, position_m, amplitude * gain * np.sqrt(snr), shift_m)
+
+    def _gain_and_range(self, position_m: Array, pulses: slice) -> tuple[Array, Array]:
+        """The two-way amplitude pattern times that of the spreading loss (1 at 1 m), and half the path."""
+        echoes, straight = self.echoes, self.scenario.platform.is_straight_and_monostatic
+        aim_m = beam_center_m(self.scenario, echoes.time_s[pulses])
+        ends_m = [echoes.tx_position_m[pulses], echoes.rx_position_m[:, pulses].mean(axis=0)]
+        gain, ranges_m = np.ones(1), []
+        for antenna_m in ends_m[: 1 if straight else 2]:
+            offset_m = position_m - antenna_m[:, None]
+            ranges_m.append(np.linalg.norm(offset_m, axis=-1))
+            sight = offset_m / ranges_m[-1][..., None]
+            azimuth, elevation = self._about_track(sight) if straight else _about_axis(sight, aim_m - antenna_m)
+            antenna = self.scenario.radar.sensor.antenna
+            gain = gain * antenna.azimuth_pattern(azimuth) * antenna.elevation_pattern(elevation) / ranges_m[-1] ** 2
+        return (gain if straight else np.sqrt(gain)), np.mean(ranges_m, axis=0)
+
+    def _about_track(self, sight: Array) -> tuple[Array, Array]:
+        """Angles off the axis of an antenna that lies along the track, as the fast path has them."""
+        along, across = np.moveaxis(sight @ self.aperture.ground_axes.T, -1, 0)
+        across_m = across / np.maximum(-sight[..., 2], 1e-9) * self.aperture.position_m[2]
+        return self.aperture.azimuth_off_axis_rad(along), self.aperture.elevation_off_axis_rad(across_m)
+
+
+def _about_axis(sight: Array, axis: Array) -> tuple[Array, Array]:
+    """Angles off the axis `[pulse, 3]` of a steered antenna."""
+    axis = axis / np.linalg.norm(axis, axis=-1, keepdims=True)
+    right = np.cross(axis, [0, 0, 1])
+    right /= np.maximum(np.linalg.norm(right, axis=-1, keepdims=True), 1e-12)
+    ahead, aside, above = (np.vecdot(sight, unit[:, None]) for unit in (axis, right, np.cross(right, axis)))
+    return np.arcsin(aside.clip(-1, 1)), np.arctan2(above, ahead)

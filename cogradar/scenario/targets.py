@@ -1,0 +1,69 @@
+"""The tables of things that move on the ground."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from cogradar.model.section import AnyCase, Coordinate, Point, Section
+
+Speed = Annotated[float, Field(ge=-1000, le=1000)]
+Angle = Annotated[float, Field(ge=-90, le=90)]
+
+
+class Body(Section):
+    """How a mover scatters."""
+
+    rcs_dbsm: float = Field(default=0, ge=-80, le=70)
+    """Mean radar cross-section, shared equally among its scatterers."""
+    shape: Annotated[Literal["point", "car", "truck", "ferry", "ship"], AnyCase] = "point"
+    """The layout of its scatterers."""
+    swerling: int = Field(default=0, ge=0, le=4)
+    """0 is steady; 1 and 3 fluctuate from dwell to dwell, 2 and 4 from pulse to pulse."""
+
+
+class Target(Body):
+    """A moving target. Its nose points the way that it travels."""
+
+    position_m: Point = (0, 0)
+    """`[x, y]` at time 0."""
+    velocity_mps: tuple[Speed, Speed] = (0, 0)
+    """`[x, y]` at time 0."""
+    acceleration_mps2: tuple[Speed, Speed] = (0, 0)
+    """`[x, y]`."""
+    waypoints: tuple[tuple[Coordinate, Coordinate, Coordinate], ...] = Field(default=(), max_length=10_000)
+    """Later places as `[time_s, x_m, y_m]`, joined by straight legs, in place of velocity and acceleration."""
+    points_m: tuple[tuple[Coordinate, Coordinate, Coordinate], ...] = Field(default=(), max_length=1000)
+    """Scatterers as `[forward, left, up]`, in place of the shape."""
+    yaw_rate_rad_s: float = Field(default=0, ge=-10, le=10)
+    """A steady turn of the body, anticlockwise from above."""
+    swing_deg: tuple[Angle, Angle, Angle] = (0, 0, 0)
+    """The amplitudes of sinusoidal `[yaw, pitch, roll]`."""
+    swing_period_s: float = Field(default=8, ge=0.1, le=1000)
+    """Their period."""
+
+    @model_validator(mode="after")
+    def _has_one_course(self) -> Self:
+        times_s = [0, *(waypoint[0] for waypoint in self.waypoints)]
+        if times_s != sorted(set(times_s)):
+            raise ValueError("waypoints are not in order of time after 0; write each as [time_s, x_m, y_m]")
+        if self.waypoints and any(self.velocity_mps + self.acceleration_mps2):
+            raise ValueError("waypoints set the velocity and acceleration; give the one or the others")
+        return self
+
+
+class Traffic(Body):
+    """Vehicles in both directions. `[scene.traffic]` fills the roads that cross a generated terrain."""
+
+    density_per_km: float = Field(default=0, ge=0, le=500)
+    """Vehicles on a kilometre of road."""
+    speed_mps: float = Field(default=8, ge=0, le=100)
+    """Mean speed; each lane keeps its own, within 20 % of this."""
+
+
+class Road(Traffic):
+    """A road of the user's, painted over the ground, with its own traffic."""
+
+    path_m: tuple[Point, ...] = Field(min_length=2, max_length=1000)
+    """Its bends, as `[x, y]`."""
+    width_m: float = Field(default=8, ge=1, le=200)
+    """The width of its surface."""

@@ -1,0 +1,57 @@
+"""Finds the movers near a place: the scenario's targets, and vehicles on roads without end."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cogradar.model.units import Array
+from cogradar.scenario.targets import Target, Traffic
+from cogradar.world.layouts import LAYOUTS, cross_roads_m
+from cogradar.world.movers import Mover
+from cogradar.world.noise import lattice_uniform
+from cogradar.world.world import World
+
+_LANE_OFFSET_M = 2.0
+
+
+def movers_near(world: World, time_s: float, x_m: tuple[float, float], y_m: tuple[float, float]) -> list[Mover]:
+    """At least those movers that lie within these spans at this time."""
+    scene, seed, key = world.scenario.scene, world.scenario.seed, world.terrain.key
+    found = [(f"target-{number}", target) for number, target in enumerate(scene.targets)]
+    if scene.terrain in LAYOUTS and not scene.backscatter_map:
+        for number, road_m in cross_roads_m(key, x_m):
+            path_m = np.array([[road_m, y_m[0]], [road_m, y_m[1]]])
+            found += _vehicles(f"cross-road{number:+}", key + 1000 + 16 * number, scene.traffic, path_m, y_m[0], time_s)
+    for number, road in enumerate(scene.roads):
+        found += _vehicles(f"road-{number}", key + 1008 + 16 * number, road, np.array(road.path_m), 0, time_s)
+    return [Mover(name, target, seed) for name, target in found]
+
+
+def _vehicles(
+    name: str, key: int, traffic: Traffic, path_m: Array, first_m: float, time_s: float
+) -> Iterator[tuple[str, Target]]:
+    """Each lane is an endless line of vehicles that slides along the path, which begins `first_m` along it."""
+    if not traffic.density_per_km:
+        return
+    legs_m = np.diff(path_m, axis=0)
+    bends_m = first_m + np.append(0, np.cumsum(np.linalg.norm(legs_m, axis=1)))
+    gap_m = 2000 / traffic.density_per_km
+    for lane, way in enumerate((1, -1)):
+        speed_mps = way * traffic.speed_mps * (0.8 + 0.4 * lattice_uniform(key, lane, 0).item())
+        low, high = (bends_m[[0, -1]] - speed_mps * time_s) / gap_m
+        numbers = np.arange(math.floor(low), math.ceil(high))
+        along_m = (numbers + lattice_uniform(key + 1, numbers, lane)) * gap_m + speed_mps * time_s
+        for number, distance_m in zip(numbers, along_m, strict=True):
+            if bends_m[0] < distance_m < bends_m[-1]:
+                leg = np.searchsorted(bends_m, distance_m) - 1
+                ahead = legs_m[leg] / np.linalg.norm(legs_m[leg])
+                place_m = path_m[leg] + ahead * (distance_m - bends_m[leg] - speed_mps * time_s)
+                vehicle = Target.model_construct(
+                    position_m=tuple(place_m + way * _LANE_OFFSET_M * ahead[::-1] * [1, -1]),
+                    velocity_mps=tuple(ahead * speed_mps),
+                    rcs_dbsm=traffic.rcs_dbsm,
+                    shape=traffic.shape,
+                    swerling=traffic.swerling,
+                )
+                yield f"{name}-lane-{lane}-vehicle{number:+}", vehicle
