@@ -12,6 +12,7 @@ from cogradar.model.echoes import PhaseHistory
 from cogradar.model.units import Array
 from cogradar.numerics.threads import threads
 from cogradar.scenario.loading import ScenarioSource, after_event, load_scenario
+from cogradar.scenario.origin import Origin
 from cogradar.world.world import World
 
 
@@ -24,6 +25,7 @@ class Simulation:
     raw: Array | None
     """`[channel, pulse, sample]` from the ADC, if they were asked for."""
     adc_rate_hz: float
+    origin: Origin
 
 
 def simulate(
@@ -36,4 +38,10 @@ def simulate(
     with threads():
         acquired = acquire(World.of(loaded), loaded.radar.setting, 0, keep_raw=raw)
     adc_rate_hz = waveform(acquired.echoes, loaded.radar).adc_rate_hz
-    return Simulation(echoes=acquired.echoes, targets=acquired.targets, raw=acquired.raw, adc_rate_hz=adc_rate_hz)
+    return Simulation(
+        echoes=acquired.echoes,
+        targets=acquired.targets,
+        raw=acquired.raw,
+        adc_rate_hz=adc_rate_hz,
+        origin=loaded.origin,
+    )

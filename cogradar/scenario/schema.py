@@ -10,6 +10,7 @@ from cogradar.model.section import Section
 from cogradar.model.setting import Limits
 from cogradar.processing.options import ProcessingOptions
 from cogradar.scenario.interferers import Interferer
+from cogradar.scenario.origin import Origin
 from cogradar.scenario.radar import Platform, Radar
 from cogradar.scenario.scene import Scene
 
@@ -39,6 +40,7 @@ class Scenario(Section):
     latency_s: float = Field(default=0.5, ge=0, le=3600)
     """The time from the end of a dwell until its decision is ready."""
     platform: Platform = Field(default_factory=Platform)
+    origin: Origin = Field(default_factory=Origin)
     radar: Radar = Field(default_factory=Radar)
     mission: Mission = Field(default_factory=Mission)
     processing: ProcessingOptions = Field(default_factory=ProcessingOptions)

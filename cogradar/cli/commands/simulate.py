@@ -21,15 +21,16 @@ def simulate(
     import numpy as np
 
     from cogradar.api.simulating import simulate
-    from cogradar.formats.recordings import write_recording
+    from cogradar.formats.recordings import recording_suffix, write_recording
     from cogradar.scenario.loading import parse_assignments
 
     if raw and (raw.suffix != ".npz" or raw == out or not raw.parent.is_dir()):
         raise InputError(f"{raw} cannot hold the raw samples; name a new .npz file in a folder that exists")
     if taken := [path for path in (out, raw) if path and path.exists()]:
         raise InputError(f"{taken[0]} exists; name a new file")
+    recording_suffix(out)
     made = simulate(scenario, seed=seed, overrides=parse_assignments(assignments or []), raw=bool(raw))
-    write_recording(out, made.echoes)
+    write_recording(out, made.echoes, made.origin)
     if raw and made.raw is not None:
         np.savez(raw, format_version=1, adc_samples=made.raw, adc_rate_hz=made.adc_rate_hz, time_s=made.echoes.time_s)
     if json:
