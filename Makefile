@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check
+.PHONY: demo test check docs a-priori benchmarks
 
 demo: .venv/installed
 	$(BIN)/cogradar run airfield
@@ -14,6 +14,16 @@ check: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python tools/scenario_reference.py > docs/scenarios.md
+
+a-priori: .venv/installed
+	$(BIN)/python tools/a_priori.py
+
+benchmarks: .venv/installed-dev
+	$(BIN)/python benchmarks/acquisition.py
+	$(BIN)/python benchmarks/studies.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

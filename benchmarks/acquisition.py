@@ -31,7 +31,7 @@ def median_seconds(steps: Iterable[object]) -> float:
     return statistics.median(np.diff(ticks[WARM_UP - 1 :]))
 
 
-def main(policy: str = "rules") -> None:
+def main(policy: str = "learning") -> None:
     cube = np.ones((4, 1024, 1740), np.complex64)
     fft_s = median_seconds(scipy.fft.fft2(cube, workers=2).size for _ in range(20))
     acquisition_s = median_seconds(Flight(load_scenario("airfield", TABLE_1), load_policy(policy)[1], Memory()))

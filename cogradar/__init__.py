@@ -9,21 +9,49 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from cogradar.api.checking import check as check
+    from cogradar.api.imaging import form_image as form_image
     from cogradar.api.processing import process as process
+    from cogradar.api.reporting import build_report as build_report
+    from cogradar.api.reporting import run_figure as run_figure
     from cogradar.api.running import Run as Run
     from cogradar.api.running import run as run
+    from cogradar.api.simulating import simulate as simulate
+    from cogradar.cognition.learning import Learning as Learning
+    from cogradar.cognition.observation import Change as Change
+    from cogradar.cognition.observation import Decision as Decision
+    from cogradar.cognition.observation import Observation as Observation
+    from cogradar.cognition.policy import Policy as Policy
+    from cogradar.cognition.rules import Rules as Rules
+    from cogradar.formats.recordings import read_recording as read_recording
+    from cogradar.formats.recordings import write_recording as write_recording
     from cogradar.model.detection import Detection as Detection
     from cogradar.model.echoes import PhaseHistory as PhaseHistory
     from cogradar.model.errors import InputError as InputError
+    from cogradar.processing.imaging.point_response import measure_point as measure_point
+    from cogradar.studies.comparing import compare as compare
 
 _HOMES = {
+    "Change": "cognition.observation",
+    "Decision": "cognition.observation",
     "Detection": "model.detection",
     "InputError": "model.errors",
+    "Learning": "cognition.learning",
+    "Observation": "cognition.observation",
     "PhaseHistory": "model.echoes",
+    "Policy": "cognition.policy",
+    "Rules": "cognition.rules",
     "Run": "api.running",
+    "build_report": "api.reporting",
     "check": "api.checking",
+    "compare": "studies.comparing",
+    "form_image": "api.imaging",
+    "measure_point": "processing.imaging.point_response",
     "process": "api.processing",
+    "read_recording": "formats.recordings",
     "run": "api.running",
+    "run_figure": "api.reporting",
+    "simulate": "api.simulating",
+    "write_recording": "formats.recordings",
 }
 
 __all__ = list(_HOMES)

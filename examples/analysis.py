@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cogradar.studies.comparing import compare
+from cogradar import compare
 
 study = compare(
     Path(__file__).with_name("jammed.toml"),

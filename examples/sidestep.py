@@ -3,8 +3,7 @@
 cogradar compare examples/jammed.toml --policies fixed,examples/sidestep.py:Sidestep --trials 20
 """
 
-from cogradar.cognition.observation import Change, Decision, Observation
-from cogradar.cognition.rules import Rules
+from cogradar import Change, Decision, Observation, Rules
 
 
 class Sidestep(Rules):

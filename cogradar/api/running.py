@@ -1,5 +1,6 @@
 """Flies a scenario."""
 
+import shutil
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -38,7 +39,7 @@ class Run:
 def run(
     scenario: ScenarioSource,
     *,
-    policy: str | Policy = "rules",
+    policy: str | Policy = "learning",
     seed: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     out: Path | str | None = None,
@@ -88,6 +89,10 @@ def fly(
 
     if folder:
         memory.copy_to(folder.starting_memory_path)
+        if (source := policy_name.rpartition(":")[0]).endswith(".py") and Path(source).is_file():
+            shutil.copyfile(source, folder.policy_path)
+        if image := scenario.scene.backscatter_map:
+            shutil.copyfile(image.path, folder.path / f"backscatter-map{image.path.suffix}")
         folder.write_summary(summary())
     try:
         for step in Flight(scenario, policy, memory):

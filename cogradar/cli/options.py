@@ -1,8 +1,11 @@
 """The arguments that several commands share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
+
+DEFAULT_MEMORY = Path("memory_store/memory.sqlite")
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A TOML file, or the name of a bundled scenario.")

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from cogradar.cognition.memory import MOST_CLASSES, Memory
 from cogradar.cognition.priors import ClassPriors
 from cogradar.cognition.segmentation import UNCLASSIFIED, Segmentation, segment, window_pixels
 from cogradar.cognition.survey import Survey, Training
+from cogradar.cognition.thresholds import Thresholds
 from cogradar.model.units import Array, from_db
 from cogradar.numerics.threads import parallel_map
 from cogradar.processing.suppression.covariance import Covariance, Excision, excise, sample_covariance
@@ -57,8 +59,15 @@ def _segment(survey: Survey) -> Segmentation:
     image, limits, memory = survey.image, survey.briefing.thresholds, survey.briefing.memory
     window = window_pixels(limits, image.pixel_m)
     features = texture_features(image.gamma, window=window, valid=image.valid, noise=image.noise, looks=image.looks)
+    return segment_and_learn(features, image.valid, memory, limits, image.pixel_m, learn=not survey.interfered)
+
+
+def segment_and_learn(
+    features: Array, valid: Array, memory: Memory, limits: Thresholds, pixel_m: float, *, learn: bool
+) -> Segmentation:
+    """Segments with the memory's classes, and adds the new ones to it while there is room."""
     known = np.reshape([each.features for each in memory.classes()], (-1, len(FEATURE_NAMES)))
-    segmentation = segment(features, image.valid, known, limits, image.pixel_m, learn=not survey.interfered)
+    segmentation = segment(features, valid, known, limits, pixel_m, room=learn * (MOST_CLASSES - len(known)))
     for center, support in zip(segmentation.centers[len(known) :], segmentation.new_support, strict=True):
         memory.add_class(center, support)
     return segmentation

@@ -1,29 +1,26 @@
-"""Classes and covariances that outlive a run, in one SQLite file."""
+"""Classes, covariances and episodes that outlive a run, and the history of each change to them."""
 
-import json
 import sqlite3
 import tomllib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from cogradar.cognition.memory_file import connect, create_tables, read_rows, write_row
 from cogradar.model.bundled import bundled_path
 from cogradar.model.errors import InputError
 from cogradar.model.units import Array
 from cogradar.processing.suppression.covariance import Covariance
 
-DEFAULT_MEMORY = Path("memory_store/memory.sqlite")
-FORMAT_VERSION = 1
+MOST_CLASSES = 64
 
-_APPLICATION_ID = int.from_bytes(b"CGRD")
-_SCHEMA = (
-    "CREATE TABLE classes (id INTEGER PRIMARY KEY, name TEXT, features TEXT, support INTEGER)",
-    "CREATE TABLE covariances (id INTEGER PRIMARY KEY, class_id INTEGER REFERENCES classes,"
-    " lags_s TEXT, wavelength_m REAL, matrix BLOB, support REAL)",
-)
+_MOST_EPISODES = 500
+_MOST_HISTORY = 20_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -45,67 +42,114 @@ class StoredCovariance:
     clutter: Covariance
 
 
+@dataclass(frozen=True, kw_only=True)
+class Episode:
+    """A setting that met the mission in some context."""
+
+    id: int | None = None
+    context: dict[str, float]
+    setting: dict[str, float]
+    outcome: dict[str, float]
+    trust: float
+    visits: int
+
+
 class Memory:
     """A new memory starts from the a priori classes. With no path it keeps nothing."""
 
     def __init__(self, path: Path | None = None) -> None:
-        try:
-            if path:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            self._db = sqlite3.connect(path or ":memory:", isolation_level=None, timeout=60)
-            with self.transaction():
-                if not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():
-                    self._create()
-                elif self._db.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
-                    raise sqlite3.DatabaseError("it belongs to another program")
-        except (OSError, sqlite3.DatabaseError) as error:
-            raise InputError(f"{path} cannot be used as a memory: {error}; name another file") from None
+        self._path, self._db = path, connect(path)
+        with self.transaction("a priori"):
+            if create_tables(self._db):
+                a_priori = tomllib.loads(bundled_path("memory_store/a_priori.toml").read_text(encoding="utf-8"))
+                for entry in a_priori["classes"]:
+                    self.add_class(np.array(entry["features"]), entry["support"], entry["name"])
 
     def close(self) -> None:
         self._db.close()
 
     @contextmanager
-    def transaction(self) -> Iterator[None]:
-        """All that is stored within is kept, or none of it."""
-        self._db.execute("BEGIN IMMEDIATE")
-        with self._db:
-            yield
+    def transaction(self, scenario: str = "", acquisition: int | None = None) -> Iterator[None]:
+        """All that is stored within is kept, marked with this origin, or none of it is."""
+        date = datetime.now(UTC).isoformat(timespec="seconds")
+        self._origin = {"scenario": scenario, "acquisition": acquisition, "date": date}
+        try:
+            self._db.execute("BEGIN IMMEDIATE")
+            with self._db:
+                yield
+        except sqlite3.OperationalError as error:
+            raise OSError(f"{self._path} could not be written ({error}); what was completed is kept") from None
 
     def copy_to(self, path: Path) -> None:
         """Writes the memory as it now stands to another file."""
         with closing(sqlite3.connect(path)) as copy:
             self._db.backup(copy)
 
+    def rows(self, table: str) -> list[dict[str, Any]]:
+        """One table as plain values."""
+        return read_rows(self._db, table)
+
+    def restore(self, tables: dict[str, list[dict[str, Any]]]) -> None:
+        """Replaces these tables' rows."""
+        for table, rows in tables.items():
+            self._db.execute(f"DELETE FROM {table}")
+            for row in rows:
+                write_row(self._db, table, row)
+
     def classes(self) -> list[ClutterClass]:
-        rows = self._db.execute("SELECT id, name, features FROM classes ORDER BY id")
-        return [ClutterClass(id=id_, name=name, features=np.array(json.loads(text))) for id_, name, text in rows]
+        rows = self.rows("classes")
+        return [ClutterClass(id=row["id"], name=row["name"], features=np.array(row["features"])) for row in rows]
 
     def add_class(self, features: Array, support: int, name: str = "") -> None:
-        self._db.execute("INSERT INTO classes VALUES (NULL, ?, ?, ?)", (name, json.dumps(features.tolist()), support))
+        self._store("classes", {"name": name, "features": features.tolist(), "support": support})
+
+    def name_class(self, class_id: int, name: str) -> None:
+        write_row(self._db, "classes", self._find("classes", class_id) | {"name": name})
+        self._note("named", "classes", class_id)
 
     def covariances(self, class_id: int) -> list[StoredCovariance]:
-        query = "SELECT id, lags_s, wavelength_m, matrix, support FROM covariances WHERE class_id = ? ORDER BY id"
-        stored = []
-        for id_, lags, wavelength_m, matrix, support in self._db.execute(query, (class_id,)):
-            lags_s = np.array(json.loads(lags))
-            clutter = Covariance(np.frombuffer(matrix, "<c16").reshape(lags_s.size, -1), support)
-            stored.append(StoredCovariance(id=id_, lags_s=lags_s, wavelength_m=wavelength_m, clutter=clutter))
-        return stored
+        return [
+            StoredCovariance(
+                id=row["id"],
+                lags_s=np.array(row["lags_s"]),
+                wavelength_m=row["wavelength_m"],
+                clutter=Covariance(np.array(row["matrix"]) @ [1, 1j], row["support"]),
+            )
+            for row in read_rows(self._db, "covariances", class_id=class_id)
+        ]
 
     def store_covariance(
         self, class_id: int, lags_s: Array, wavelength_m: float, clutter: Covariance, replacing: int | None
     ) -> None:
-        matrix = clutter.matrix.astype("<c16").tobytes()
-        self._db.execute(
-            "INSERT OR REPLACE INTO covariances VALUES (?, ?, ?, ?, ?, ?)",
-            (replacing, class_id, json.dumps(lags_s.tolist()), wavelength_m, matrix, clutter.support),
-        )
+        row = {"id": replacing, "class_id": class_id, "lags_s": lags_s.tolist(), "wavelength_m": wavelength_m}
+        matrix = np.stack([clutter.matrix.real, clutter.matrix.imag], axis=-1).tolist()
+        self._store("covariances", row | {"matrix": matrix, "support": clutter.support})
 
-    def _create(self) -> None:
-        for statement in _SCHEMA:
-            self._db.execute(statement)
-        self._db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
-        self._db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-        a_priori = tomllib.loads(bundled_path("memory_store/a_priori.toml").read_text(encoding="utf-8"))
-        for entry in a_priori["classes"]:
-            self.add_class(np.array(entry["features"]), entry["support"], entry["name"])
+    def episodes(self) -> list[Episode]:
+        return [Episode(**{name: row[name] for name in Episode.__annotations__}) for row in self.rows("episodes")]
+
+    def store_episode(self, episode: Episode) -> None:
+        """Adds it or replaces the one with its id. When the memory is full, the least visited makes room."""
+        if episode.id is None and len(stored := self.rows("episodes")) >= _MOST_EPISODES:
+            self.forget("episodes", min(stored, key=lambda row: row["visits"])["id"])
+        self._store("episodes", asdict(episode))
+
+    def forget(self, table: str, item: int) -> None:
+        """Removes a class with its covariances, a covariance or an episode."""
+        self._find(table, item)
+        self._db.execute(f"DELETE FROM {table} WHERE id = ?", (item,))
+        if table == "classes":
+            self._db.execute("DELETE FROM covariances WHERE class_id = ?", (item,))
+        self._note("forgot", table, item)
+
+    def _find(self, table: str, item: int) -> dict[str, Any]:
+        if rows := abs(item) < 2**63 and read_rows(self._db, table, id=item):
+            return rows[0]
+        raise InputError(f"the memory's {table} have no id {item}; `cogradar memory show` lists them")
+
+    def _store(self, table: str, row: dict[str, Any]) -> None:
+        self._note("updated" if row.get("id") else "learned", table, write_row(self._db, table, row | self._origin))
+
+    def _note(self, action: str, table: str, item: int) -> None:
+        latest = write_row(self._db, "history", {"action": action, "kind": table, "item": item} | self._origin)
+        self._db.execute("DELETE FROM history WHERE id <= ?", (latest - _MOST_HISTORY,))

@@ -92,6 +92,14 @@ class Observation:
             "interference": int(any(low < high_hz and high > low_hz for low, high in self.interference_hz)),
         }
 
+    @property
+    def mission_met(self) -> bool:
+        """Whether the filter is trained, its notch is within limits, the band is clean and the PRF keeps its bounds."""
+        fastest_mps, setting = self.briefing.mission.max_speed_mps, self.setting
+        lowest_hz = functions.lowest_prf_hz(self.measures.clutter_bandwidth_hz, fastest_mps, setting.wavelength_m)
+        faults = self.actuating["gamma2"] or self.actuating["gamma3"] or self.controlling["interference"]
+        return not faults and lowest_hz <= setting.prf_hz <= functions.highest_prf_hz(self.lit_swath_m)
+
     @cached_property
     def actuating(self) -> dict[str, int]:
         """The γ functions."""
@@ -119,6 +127,8 @@ class Decision:
 
     changes: list[Change] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    recalled: list[str] = field(default_factory=list)
+    overruled: list[str] = field(default_factory=list)
 
 
 def lit_swath_m(aperture: Aperture, sensor: Sensor) -> float:

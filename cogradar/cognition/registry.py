@@ -1,12 +1,19 @@
 """Policies by name."""
 
+from cogradar.cognition.learning import Learning
 from cogradar.cognition.policy import FixedMax, Naive, Policy
 from cogradar.cognition.rules import Rules
 from cogradar.cognition.supervision import Supervised
 from cogradar.cognition.user_code import import_policy
 from cogradar.model.errors import InputError
 
-BUILT_IN: dict[str, type[Policy]] = {"naive": Naive, "fixed": Policy, "fixed-max": FixedMax, "rules": Rules}
+BUILT_IN: dict[str, type[Policy]] = {
+    "naive": Naive,
+    "fixed": Policy,
+    "fixed-max": FixedMax,
+    "rules": Rules,
+    "learning": Learning,
+}
 
 
 def load_policy(policy: str | Policy) -> tuple[str, Policy]:

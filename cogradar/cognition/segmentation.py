@@ -11,7 +11,6 @@ from cogradar.model.units import Array
 
 UNCLASSIFIED = -1
 
-_MOST_ROUNDS = 12
 _MOST_SAMPLES = 4000
 _CLUSTERS = 3
 
@@ -46,9 +45,9 @@ def classify(features: Array, centers: Array, max_distance: float) -> Array:
 
 
 def segment(
-    features: Array, valid: Array, known: Array, limits: Thresholds, pixel_m: float, *, learn: bool = True
+    features: Array, valid: Array, known: Array, limits: Thresholds, pixel_m: float, *, room: int
 ) -> Segmentation:
-    """Segments `features` `[row, column, feature]`; while γ1 > 0, learns a class and segments again.
+    """Segments `features` `[row, column, feature]`; while γ1 > 0, learns a class (`room` at most) and segments again.
 
     A window that straddles a boundary looks like neither side, so only even ground counts towards α1
     and teaches new classes.
@@ -68,7 +67,7 @@ def segment(
         unclassified, classified = counts
         alphas = alpha1(unclassified * (unclassified >= window**2), classified, limits.unclassified_ratio)
         gammas.append(gamma1(alphas))
-        if not (learn and gammas[-1]) or len(gammas) > _MOST_ROUNDS:
+        if not gammas[-1] or len(new_support) >= room:
             break
         center, support = _largest_cluster(features[strange & (alphas[block] == 1)], limits.class_distance_db)
         if support < window**2 or classify(center, centers, limits.class_distance_db) != UNCLASSIFIED:

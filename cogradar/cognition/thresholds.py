@@ -40,3 +40,13 @@ class Thresholds(Section):
     """The distance that γ3 keeps from interference."""
     prf_margin: float = Field(default=1.1, ge=1, le=10)
     """A PRF that breaks (48) or (49) is moved this factor inside the bound."""
+    patience: int = Field(default=3, ge=1, le=1000)
+    """`learning`: the acquisitions for which a margin must hold, or an emitter be gone, before it acts."""
+    release_margin: float = Field(default=1.2, ge=1, le=100)
+    """`learning`: the factor by which the mission must still be met after a resource is given back."""
+    context_cnr_db: float = Field(default=6, gt=0, le=200)
+    """`learning`: contexts whose clutter differs by more than this are different."""
+    context_tolerance: float = Field(default=0.1, gt=0, le=10)
+    """`learning`: and so are those in which anything else differs by more than this share."""
+    least_trust: float = Field(default=0.5, ge=0, le=1)
+    """`learning`: an episode is followed while its trust, which starts at 1 and halves on failure, is above this."""

@@ -69,6 +69,11 @@ class RunFolder:
         return self.path / "starting-memory.sqlite"
 
     @property
+    def policy_path(self) -> Path:
+        """A copy of the user's policy, if it came from a file."""
+        return self.path / "policy.py"
+
+    @property
     def decisions_path(self) -> Path:
         return self.path / "decisions.jsonl"
 

@@ -8,6 +8,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from cogradar.report.explanation import explain_in
 from cogradar.report.flown import Flown
 from cogradar.report.panels import acquisition_figure
 from cogradar.report.timeline import timeline_figure
@@ -44,7 +45,11 @@ def _count(number: int, thing: str) -> str:
 
 
 def _step(flown: Flown, record: dict[str, Any]) -> dict[str, Any]:
-    return {"record": record, "picture": _embedded(acquisition_figure(flown.view(record["acquisition"])))}
+    return {
+        "record": record,
+        "why": explain_in(flown.decisions, record["acquisition"]),
+        "picture": _embedded(acquisition_figure(flown.view(record["acquisition"]))),
+    }
 
 
 def _embedded(figure: Figure) -> str:

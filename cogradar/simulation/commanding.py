@@ -7,6 +7,7 @@ from cogradar.cognition.observation import Decision, Observation
 from cogradar.model.setting import Limits, Setting
 
 _DIGITS = 5
+_LOGGED_THRESHOLDS = {"unclassified_ratio", "notch_width_ratio", "notch_depth_difference_db"}
 
 
 def command(current: Setting, decision: Decision, limits: Limits) -> tuple[Setting, list[dict[str, Any]], list[str]]:
@@ -30,7 +31,9 @@ def command(current: Setting, decision: Decision, limits: Limits) -> tuple[Setti
     return allowed, changes, decision.notes + limited
 
 
-def decision_record(seen: Observation, changes: list[dict[str, Any]], notes: list[str]) -> dict[str, Any]:
+def decision_record(
+    seen: Observation, decision: Decision, changes: list[dict[str, Any]], notes: list[str]
+) -> dict[str, Any]:
     """One line of `decisions.jsonl`."""
     measures = {
         name: float(f"{value:.{_DIGITS}g}") if isinstance(value, float) else value
@@ -44,6 +47,10 @@ def decision_record(seen: Observation, changes: list[dict[str, Any]], notes: lis
         | {"detections": len(seen.detections), "interference_hz": [list(band) for band in seen.interference_hz]},
         "controlling": seen.controlling,
         "actuating": seen.actuating,
+        "thresholds": seen.briefing.thresholds.model_dump(include=_LOGGED_THRESHOLDS),
+        "mission_met": seen.mission_met,
+        "recalled": decision.recalled,
+        "overruled": decision.overruled,
         "changes": changes,
         "notes": notes,
     }

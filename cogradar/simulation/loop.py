@@ -71,8 +71,8 @@ class Flight:
             self._clock.process(process())
 
     def __iter__(self) -> Iterator[Step]:
-        for _ in range(self._scenario.acquisitions):
-            with threads(), self._memory.transaction():
+        for index in range(self._scenario.acquisitions):
+            with threads(), self._memory.transaction(self._scenario.name, index):
                 while not self._finished:
                     self._clock.step()
             yield self._finished.pop()
@@ -125,7 +125,7 @@ class Flight:
             observation = _observe(dwell, perception)
             decision = self._policy.decide(observation)
             self._commanded, changes, notes = command(self._commanded, decision, observation.limits)
-            record = decision_record(observation, changes, dwell.notes + notes)
+            record = decision_record(observation, decision, changes, dwell.notes + notes)
             result = score(dwell.acquisition, perception, dwell.world.scenario)
             self._finished.append(
                 Step(dwell=dwell, perception=perception, observation=observation, record=record, score=result)

@@ -7,7 +7,7 @@ import numpy as np
 
 from cogradar.model.units import Array
 from cogradar.scenario.targets import Target, Traffic
-from cogradar.world.layouts import LAYOUTS, cross_roads_m
+from cogradar.world.layouts import LAYOUTS, SEA, cross_roads_m
 from cogradar.world.movers import Mover
 from cogradar.world.noise import lattice_uniform
 from cogradar.world.world import World
@@ -22,10 +22,18 @@ def movers_near(world: World, time_s: float, x_m: tuple[float, float], y_m: tupl
     if scene.terrain in LAYOUTS and not scene.backscatter_map:
         for number, road_m in cross_roads_m(key, x_m):
             path_m = np.array([[road_m, y_m[0]], [road_m, y_m[1]]])
-            found += _vehicles(f"cross-road{number:+}", key + 1000 + 16 * number, scene.traffic, path_m, y_m[0], time_s)
+            vehicles = _vehicles(
+                f"cross-road{number:+}", key + 1000 + 16 * number, scene.traffic, path_m, y_m[0], time_s
+            )
+            found += [(name, vehicle) for name, vehicle in vehicles if _is_ashore(world, vehicle, time_s)]
     for number, road in enumerate(scene.roads):
         found += _vehicles(f"road-{number}", key + 1008 + 16 * number, road, np.array(road.path_m), 0, time_s)
     return [Mover(name, target, seed) for name, target in found]
+
+
+def _is_ashore(world: World, vehicle: Target, time_s: float) -> bool:
+    x_m, y_m = np.add(vehicle.position_m, np.multiply(vehicle.velocity_mps, time_s))[:, None]
+    return world.scenario.scene.terrain != "coast" or world.terrain.cover_at(x_m, y_m).item() != SEA
 
 
 def _vehicles(

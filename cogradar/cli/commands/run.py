@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cogradar.cli.options import JsonOption, ScenarioArgument, SeedOption, SetOption
+from cogradar.cli.options import DEFAULT_MEMORY, JsonOption, ScenarioArgument, SeedOption, SetOption
 from cogradar.cli.terminal import number, print_json, print_table, printable
 from cogradar.model.errors import InputError
 
@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 def run(
     scenario: ScenarioArgument,
-    policy: Annotated[str, typer.Option(help="naive, fixed, fixed-max or rules.")] = "rules",
+    policy: Annotated[
+        str, typer.Option(help="naive, fixed, fixed-max, rules, learning, or file.py:Class.")
+    ] = "learning",
     seed: SeedOption = None,
     assignments: SetOption = None,
     out: Annotated[Path | None, typer.Option(help="The run folder; by default a new one in runs/.")] = None,
@@ -28,7 +30,7 @@ def run(
 ) -> None:
     """Fly the closed loop."""
     from cogradar.api.running import fly, with_seed
-    from cogradar.cognition.memory import DEFAULT_MEMORY, Memory
+    from cogradar.cognition.memory import Memory
     from cogradar.cognition.registry import load_policy
     from cogradar.formats.run_folder import RunFolder
     from cogradar.scenario.loading import load_scenario, parse_assignments, to_toml
@@ -43,7 +45,10 @@ def run(
 
     with closing(Memory(None if no_memory else memory or DEFAULT_MEMORY)) as opened:
         folder = RunFolder.create(out, f"{loaded.name}-{name}", to_toml(loaded))
-        print(printable(f"Flying {loaded.name} under {name}, seed {loaded.seed}"), file=sys.stderr)
+        print(
+            printable(f"Flying {loaded.name} under {name}, seed {loaded.seed} (a first run also compiles its kernels)"),
+            file=sys.stderr,
+        )
         result = fly(loaded, name, instance, opened, folder, show, report=not no_report)
     if json:
         print_json(result.summary)
@@ -56,7 +61,7 @@ def _line(step: "Step", acquisitions: int) -> str:
     events = [f"learned {measures.new_classes} class"] if measures.new_classes else []
     events += [f"{change['rule']}: {change['parameter']} to {change['to']:.4g}" for change in step.record["changes"]]
     return (
-        f"{step.dwell.index + 1:>3}/{acquisitions} {setting.bandwidth_hz / 1e6:4.0f} MHz {setting.prf_hz:5.0f} Hz "
+        f"{step.dwell.index:>3}/{acquisitions - 1} {setting.bandwidth_hz / 1e6:4.0f} MHz {setting.prf_hz:5.0f} Hz "
         f"{setting.channels} ch  found {score.hits}/{sum(score.counted)}, {score.false_alarms} false  "
         f"notch {measures.notch_width_ratio:.2f}  loss {number(score.sinr_loss_db)} dB  {'; '.join(events)}"
     ).rstrip()

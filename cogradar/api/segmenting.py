@@ -1,0 +1,26 @@
+"""Segments a user's SAR image."""
+
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from cogradar.cognition.class_training import segment_and_learn
+from cogradar.cognition.memory import Memory
+from cogradar.cognition.segmentation import Segmentation, window_pixels
+from cogradar.cognition.thresholds import Thresholds
+from cogradar.formats.images import read_power_image
+from cogradar.model.units import from_db
+from cogradar.processing.texture import texture_features
+
+_MEDIAN_GAMMA = from_db(-14.0)
+
+
+def segment_image(path: Path, memory: Path | None) -> Segmentation:
+    """The image's median is put at a typical land backscatter, and its pixels are taken as the loop's."""
+    power, limits = read_power_image(path), Thresholds()
+    valid = power > 0
+    power = power * (_MEDIAN_GAMMA / np.median(power[valid]))
+    features = texture_features(power, window=window_pixels(limits, limits.pixel_m), valid=valid)
+    with closing(Memory(memory)) as opened, opened.transaction(path.name):
+        return segment_and_learn(features, valid, opened, limits, limits.pixel_m, learn=True)

@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cogradar.cli.options import JsonOption
+from cogradar.cli.terminal import print_json, print_table
+from cogradar.model.errors import InputError
+
+
+def segment(
+    image: Annotated[Path, typer.Argument(help="A .npy (real is power, complex is amplitude), PNG or TIFF file.")],
+    memory: Annotated[Path | None, typer.Option(help="A memory to use and add to; by default none is kept.")] = None,
+    out: Annotated[Path | None, typer.Option(help="A .npy file for the labels; -1 is unclassified.")] = None,
+    json: JsonOption = False,
+) -> None:
+    """Segment a SAR image, learning the classes that are missing."""
+    import numpy as np
+
+    from cogradar.api.segmenting import segment_image
+
+    if out and (out.suffix != ".npy" or not out.parent.is_dir() or out.resolve() == image.resolve()):
+        raise InputError(f"{out} cannot hold the labels; name another .npy file, in a folder that exists")
+    found = segment_image(image, memory)
+    if out:
+        np.save(out, found.labels.astype(np.int32))
+    figures = {
+        "classes": np.unique(found.labels[found.labels >= 0]).size,
+        "new_classes": len(found.new_support),
+        "unclassified_fraction": found.unclassified_fraction,
+    }
+    if json:
+        print_json(figures)
+    else:
+        print_table(["", ""], list(figures.items()))

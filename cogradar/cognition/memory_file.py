@@ -1,0 +1,71 @@
+"""The SQLite file under a memory: its tables, its version, and its readable form."""
+
+import json
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+from cogradar.model.errors import InputError
+
+FORMAT_VERSION = 1
+
+_APPLICATION_ID = int.from_bytes(b"CGRD")
+_WAIT_S = 86_400
+_ORIGIN = "scenario TEXT, acquisition INTEGER, date TEXT"
+TABLES = {
+    "classes": f"name TEXT, features JSON, support INTEGER, {_ORIGIN}",
+    "covariances": f"class_id INTEGER, lags_s JSON, wavelength_m REAL, matrix JSON, support REAL, {_ORIGIN}",
+    "episodes": f"context JSON, setting JSON, outcome JSON, trust REAL, visits INTEGER, {_ORIGIN}",
+    "history": f"action TEXT, kind TEXT, item INTEGER, {_ORIGIN}",
+}
+_COLUMNS = {table: dict(column.split() for column in columns.split(", ")) for table, columns in TABLES.items()}
+
+
+def connect(path: Path | None) -> sqlite3.Connection:
+    """Opens a memory, or an empty file. One that is damaged, foreign or newer is refused before any write."""
+    try:
+        if path:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        db = sqlite3.connect(path or ":memory:", isolation_level=None, timeout=_WAIT_S)
+        query = "SELECT * FROM pragma_application_id, pragma_user_version, (SELECT count(*) FROM sqlite_master)"
+        owner, version, tables = db.execute(query).fetchone()
+        sound = db.execute("PRAGMA quick_check").fetchone()[0] == "ok"
+    except (OSError, sqlite3.OperationalError) as error:
+        raise InputError(f"{path} cannot be opened ({error}); name another file") from None
+    except sqlite3.DatabaseError as error:
+        raise InputError(f"{path} is damaged or is not a memory ({error}); name another file") from None
+    if tables and owner != _APPLICATION_ID:
+        raise InputError(f"{path} is another program's database; name another file")
+    if version > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a newer cogradar; upgrade, or name another file")
+    if not sound:
+        raise InputError(f"{path} is damaged; restore it from a copy, or name another file")
+    return db
+
+
+def create_tables(db: sqlite3.Connection) -> bool:
+    """Lays out an empty file, and says whether it was one."""
+    if db.execute("SELECT 1 FROM sqlite_master").fetchone():
+        return False
+    for table, columns in TABLES.items():
+        db.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY AUTOINCREMENT, {columns})")
+    db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+    return True
+
+
+def read_rows(db: sqlite3.Connection, table: str, **equal: Any) -> list[dict[str, Any]]:
+    """The rows of a table, in order of id, with their JSON columns decoded."""
+    kinds = {"id": "INTEGER"} | _COLUMNS[table]
+    where = " AND ".join(["1", *(f"{column} = ?" for column in equal)])
+    return [
+        {name: json.loads(value) if kinds[name] == "JSON" else value for name, value in zip(kinds, row, strict=True)}
+        for row in db.execute(f"SELECT * FROM {table} WHERE {where} ORDER BY id", tuple(equal.values()))
+    ]
+
+
+def write_row(db: sqlite3.Connection, table: str, row: dict[str, Any]) -> int:
+    """Adds a row, or replaces the one with its id. Returns the id."""
+    values = [json.dumps(row[name]) if kind == "JSON" else row[name] for name, kind in _COLUMNS[table].items()]
+    cursor = db.execute(f"INSERT OR REPLACE INTO {table} VALUES (?{', ?' * len(values)})", [row.get("id"), *values])
+    return cursor.lastrowid or 0

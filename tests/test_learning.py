@@ -1,0 +1,45 @@
+"""The policy `learning`, on the bundled scenarios."""
+
+from small import small
+
+import cogradar
+
+
+def column(run, name):
+    return [record["setting"][name] for record in run.decisions]
+
+
+def test_it_steps_aside_from_an_emitter_and_returns():
+    run = cogradar.run("emitter", seed=11, overrides={"scene.terrain": "grass", "cognition.release_margin": 100})
+    assert [record["controlling"]["interference"] for record in run.decisions] == [0, 0, 1] + [0] * 7
+    assert column(run, "carrier_hz")[3] < 9.89e9 - 50e6
+    assert (column(run, "carrier_hz")[-1], set(column(run, "bandwidth_hz"))) == (9.9e9, {100e6})
+
+
+def test_it_gives_back_and_then_holds_still():
+    limits = {"channels": [2, 5], "prf_hz": [900, 3000]}
+    run = cogradar.run(
+        small(acquisitions=14, radar__average_power_w=0.05, radar__channels=5, radar__prf_hz=3000, radar__limits=limits)
+    )
+    assert (column(run, "channels")[-1], column(run, "prf_hz")[-1] < 2200) == (3, True)
+    assert all(record["mission_met"] for record in run.decisions)
+    assert not any(record["changes"] for record in run.decisions[-4:])
+
+
+def test_it_replaces_a_dead_channel():
+    run = cogradar.run("failing-channel", overrides={"scene.terrain": "grass"})
+    assert [record["measures"]["live_channels"] for record in run.decisions] == [3, 3, 2, 3, 3, 3]
+
+
+def test_it_says_when_the_mission_cannot_be_met():
+    last = cogradar.run("single-channel", overrides={"acquisitions": 4}).decisions[-1]
+    assert (last["changes"], "cannot be met" in last["notes"][0]) == ([], True)
+
+
+def test_experience_goes_straight_to_what_worked(tmp_path):
+    overrides = {"mission.min_speed_mps": 0.9, "acquisitions": 5}
+    first, second = (
+        [record["mission_met"] for record in run.decisions].index(True)
+        for run in (cogradar.run("slow-target", seed=n, overrides=overrides, memory=tmp_path / "m") for n in (1, 2))
+    )
+    assert second == 1 <= first / 2

@@ -1,0 +1,29 @@
+"""Writes memory_store/a_priori.toml: the features of each built-in land cover, flown over on its own."""
+
+from pathlib import Path
+
+import numpy as np
+
+from cogradar.api.simulating import simulate
+from cogradar.cognition.segmentation import window_pixels
+from cogradar.processing.imaging.backscatter import backscatter_image
+from cogradar.processing.imaging.cube import form_cube
+from cogradar.processing.texture import FEATURE_NAMES, texture_features
+from cogradar.scenario.loading import load_scenario
+
+COVERS = ("water", "road", "soil", "grass", "crops", "forest", "urban")
+
+
+def entry(cover: str) -> str:
+    radar = {"bandwidth_hz": 150e6, "prf_hz": 1500, "channels": 3, "dwell_s": 0.4, "azimuth_beamwidth_deg": 12}
+    scenario = load_scenario({"seed": 777_001, "radar": radar, "scene": {"terrain": cover}})
+    image = backscatter_image(form_cube(simulate(scenario).echoes), scenario.radar.sensor, scenario.cognition.pixel_m)
+    window = window_pixels(scenario.cognition, image.pixel_m)
+    features = texture_features(image.gamma, window=window, valid=image.valid, noise=image.noise, looks=image.looks)
+    center = np.median(features[image.valid], axis=0).round(2).tolist()
+    return f'[[classes]]\nname = "{cover}"\nfeatures = {center}\nsupport = {image.valid.sum()}\n'
+
+
+if __name__ == "__main__":
+    heading = f"# Written by `make a-priori`. Features: {', '.join(FEATURE_NAMES)}\n"
+    Path("memory_store/a_priori.toml").write_text("\n".join([heading, *map(entry, COVERS)]), encoding="utf-8")
