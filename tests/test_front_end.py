@@ -192,7 +192,7 @@ def test_phase_noise_navigation_error_and_a_failed_channel():
 @pytest.mark.parametrize(
     "keys",
     [
-        {"platform__path": "circular"},
+        {"platform__course": "circular"},
         {"radar__channel_offsets_m": [[0, 0], [0.1, 0.2], [0.3, 0]]},
         {"platform__transmitter": {"position_m": [1, -1422, 996], "velocity_mps": [45, 0, 0]}},
     ],

@@ -18,9 +18,8 @@ def test_it_steps_aside_from_an_emitter_and_returns():
 
 def test_it_gives_back_and_then_holds_still():
     limits = {"channels": [2, 5], "prf_hz": [900, 3000]}
-    run = cogradar.run(
-        small(acquisitions=14, radar__average_power_w=0.05, radar__channels=5, radar__prf_hz=3000, radar__limits=limits)
-    )
+    radar = {"radar__average_power_w": 0.05, "radar__channels": 5, "radar__prf_hz": 3000, "radar__limits": limits}
+    run = cogradar.run(small(acquisitions=14, **radar))
     assert (column(run, "channels")[-1], column(run, "prf_hz")[-1] < 2200) == (3, True)
     assert all(record["mission_met"] for record in run.decisions)
     assert not any(record["changes"] for record in run.decisions[-4:])

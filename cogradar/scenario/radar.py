@@ -34,7 +34,7 @@ class Platform(Section):
     """Ground speed."""
     incidence_deg: float = Field(default=55, ge=10, le=89.5)
     """The angle of the beam's axis from the vertical."""
-    path: Annotated[Literal["straight", "circular"], AnyCase] = "straight"
+    course: Annotated[Literal["straight", "circular"], AnyCase] = "straight"
     """A circular flight goes round the origin and looks at it."""
     squint_deg: float = Field(default=0, ge=-45, le=45)
     """How far ahead of broadside the beam of a straight flight points, seen from above."""
@@ -46,13 +46,13 @@ class Platform(Section):
 
     @model_validator(mode="after")
     def _circles_look_inwards(self) -> Self:
-        if self.path == "circular" and self.squint_deg:
-            raise ValueError("a circular path looks at its centre; leave squint_deg out")
+        if self.course == "circular" and self.squint_deg:
+            raise ValueError("a circular course looks at its centre; leave squint_deg out")
         return self
 
     @property
     def is_straight_and_monostatic(self) -> bool:
-        return self.path == "straight" and self.transmitter is None
+        return self.course == "straight" and self.transmitter is None
 
     @property
     def center_range_m(self) -> float:

@@ -14,7 +14,7 @@ _DRIFT_TONES = 32
 def beam_center_m(scenario: Scenario, time_s: Array | float) -> Array:
     """`[..., 3]`: where the beam's axis meets the ground. A circular flight stares at the origin."""
     platform = scenario.platform
-    return np.multiply.outer(time_s, [platform.speed_mps * (platform.path == "straight"), 0.0, 0.0])
+    return np.multiply.outer(time_s, [platform.speed_mps * (platform.course == "straight"), 0.0, 0.0])
 
 
 def platform_m(scenario: Scenario, time_s: Array, along_m: float = 0, across_m: float = 0) -> Array:
@@ -23,7 +23,7 @@ def platform_m(scenario: Scenario, time_s: Array, along_m: float = 0, across_m: 
     standoff_m, squint = platform.altitude_m * math.tan(math.radians(platform.incidence_deg)), platform.squint_deg
     east = along_m - standoff_m * math.sin(math.radians(squint))
     north = across_m - standoff_m * math.cos(math.radians(squint))
-    turn = (platform.path == "circular") * platform.speed_mps * time_s / standoff_m
+    turn = (platform.course == "circular") * platform.speed_mps * time_s / standoff_m
     place = (east + 1j * north) * np.exp(1j * turn)
     height_m = np.full(time_s.size, platform.altitude_m)
     return beam_center_m(scenario, time_s) + np.stack([place.real, place.imag, height_m], axis=-1)
