@@ -120,10 +120,10 @@ def simulator_digest() -> str:
 def _with_paths(node: Any, change: Callable[[str], str], key: str = "") -> Any:
     """A copy of a scenario's tables with each file name changed, those that events set among them."""
     if isinstance(node, dict):
-        return {name: _with_paths(value, change, name) for name, value in node.items()}
+        return {name: _with_paths(value, change, f"{key}.{name}") for name, value in node.items()}
     if isinstance(node, list):
         return [_with_paths(value, change) for value in node]
-    return change(node) if isinstance(node, str) and key.rpartition(".")[2] == "path" else node
+    return change(node) if isinstance(node, str) and key.endswith(".backscatter_map.path") else node
 
 
 def _pickled_with(policy: Policy, modules: set[ModuleType]) -> bytes:
