@@ -22,16 +22,16 @@ def tiny(**overrides):
 
 def test_a_policy_differs_from_itself_by_exactly_zero_and_the_command_writes_it_all(cli):
     Path("tiny.toml").write_text(to_toml(tiny(name="$x^$")))
-    command = "compare", "tiny.toml", "--policies", "naive,naive", "--trials", 3
+    command = "compare", "tiny.toml", "--policies", "fixed,fixed", "--trials", 3
     summary = json.loads(cli(*command, "--json").out)
     assert {(d["mean"], d["low"], d["high"], d["significant"]) for d in summary["differences"]} == {(0, 0, 0, False)}
     (folder,) = Path("runs").iterdir()
     assert len(list(folder.glob("*.png"))) == 5
     rows = list(csv.DictReader((folder / "trials.csv").read_text().splitlines()))
     assert len(rows) == 6
-    losses = [float(row["sinr_loss_db"]) for row in rows if row["name"] == "naive#2"]
+    losses = [float(row["sinr_loss_db"]) for row in rows if row["name"] == "fixed#2"]
     assert len(set(losses)) == 3
-    assert summary["policies"]["naive"]["sinr_loss_db"]["mean"] == pytest.approx(np.mean(losses))
+    assert summary["policies"]["fixed"]["sinr_loss_db"]["mean"] == pytest.approx(np.mean(losses))
     assert load_study(folder).summary == summary
     again = cli(*command, "--no-figures")
     assert "not significant" in again.out

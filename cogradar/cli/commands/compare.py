@@ -22,7 +22,7 @@ def compare(
     scenario: ScenarioArgument,
     policies: Annotated[
         str, typer.Option(metavar="A,B", help="Built-in names, file.py:Class or module:Class.")
-    ] = "fixed,rules",
+    ] = "fixed,rules,learning",
     trials: Annotated[int, typer.Option(help="How many worlds each policy flies through.")] = 20,
     seed: SeedOption = None,
     assignments: SetOption = None,
