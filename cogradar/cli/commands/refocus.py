@@ -1,0 +1,24 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cogradar.cli.options import JsonOption
+from cogradar.cli.terminal import print_json, print_table
+
+
+def refocus(
+    file: Annotated[Path, typer.Argument(help="A recording of one mover.")],
+    method: Annotated[str, typer.Option(help="The method: isar.")] = "isar",
+    out: Annotated[Path | None, typer.Option(help="A new .npz, .mat or .h5 file for the image.")] = None,
+    json: JsonOption = False,
+) -> None:
+    """Focus the mover in a recording, and measure its motion and size."""
+    from cogradar.api.refocusing import refocus
+
+    measured = asdict(refocus(file, method, out).measurements)
+    if json:
+        print_json(measured)
+    else:
+        print_table(["", ""], measured.items())

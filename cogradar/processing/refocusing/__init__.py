@@ -1,0 +1,1 @@
+"""Focused pictures of movers, from their echoes alone."""

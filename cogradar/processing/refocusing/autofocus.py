@@ -1,0 +1,75 @@
+"""Contrast autofocus with the range history R(t) = v·t + a·t²/2, and the choice of the time window."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.fft
+import scipy.optimize
+
+from cogradar.model.units import Array, power_of
+from cogradar.processing.refocusing.signal import Signal, contrast, doppler_image
+
+LEAST_PULSES = 16
+_FINE = 8
+_WINDOW_RATIO = 2**-0.5
+_WINDOW_GAIN = 1.05
+
+
+@dataclass(frozen=True)
+class Motion:
+    """Along the line of sight; positive recedes."""
+
+    velocity_mps: float
+    acceleration_mps2: float
+
+    def range_m(self, time_s: Array) -> Array:
+        return self.velocity_mps * time_s + self.acceleration_mps2 * time_s**2 / 2
+
+
+def autofocus(signal: Signal) -> Motion:
+    """The motion of highest contrast. The range walk picks the Doppler ambiguity, the Doppler centroid the rest."""
+    walk_mps = _range_walk_mps(signal)
+    start = np.array([walk_mps, _acceleration_mps2(signal.without(walk_mps * signal.time_s))])
+    steps = np.array([signal.range_step_m / signal.dwell_s, 2 * signal.acceleration_step_mps2])
+
+    def blur(offset: Array) -> float:
+        still = signal.without(Motion(*(start + offset * steps)).range_m(signal.time_s))
+        return -np.log(contrast(doppler_image(still.profiles(), 2 * signal.time_s.size)))
+
+    options = {"initial_simplex": [[0, 0], [1, 0], [0, 1]], "xatol": 0.05, "fatol": 1e-3, "maxfev": 60}
+    best = Motion(*(start + scipy.optimize.minimize(blur, [0, 0], method="Nelder-Mead", options=options).x * steps))
+    still = signal.without(best.range_m(signal.time_s)).samples
+    turn = float(np.angle(np.vdot(still[:-1], still[1:]))) / (2 * np.pi)
+    return Motion(best.velocity_mps - turn * signal.time_s.size * signal.velocity_step_mps, best.acceleration_mps2)
+
+
+def select_window(signal: Signal) -> slice:
+    """The pulses whose image has the highest contrast. A shorter window must win clearly, as it costs resolution."""
+    profiles, count = signal.profiles(), signal.time_s.size
+    best, highest = slice(0, count), contrast(doppler_image(profiles, 2 * count))
+    length = count
+    while (length := round(length * _WINDOW_RATIO)) >= max(LEAST_PULSES, count // 16):
+        starts = np.linspace(0, count - length, 2 * count // length + 1).astype(int).tolist()
+        value, start = max((contrast(doppler_image(profiles[s : s + length], 2 * length)), s) for s in starts)
+        if value > _WINDOW_GAIN * highest:
+            best, highest = slice(start, start + length), value
+    return best
+
+
+def _range_walk_mps(signal: Signal) -> float:
+    """From the shift between range profiles a quarter of the dwell apart."""
+    count, cells = signal.samples.shape
+    lag = count // 4
+    spectra = scipy.fft.rfft(power_of(signal.profiles(2)).astype(float))
+    correlation = scipy.fft.irfft((spectra[lag:] * spectra[:-lag].conj()).sum(axis=0), _FINE * cells)
+    shift_m = scipy.fft.fftfreq(correlation.size)[np.argmax(correlation)] * cells * signal.range_step_m
+    return float(shift_m * count / (lag * signal.dwell_s))
+
+
+def _acceleration_mps2(signal: Signal) -> float:
+    """From the tone that every scatterer leaves in the product of the echoes with a delayed copy."""
+    profiles, count = signal.profiles(), signal.time_s.size
+    lag = max(count // 16, 1)
+    tone = (profiles[lag:] * profiles[:-lag].conj()).sum(axis=1)
+    cycles = scipy.fft.fftfreq(_FINE * count)[np.argmax(np.abs(scipy.fft.ifft(tone, _FINE * count)))]
+    return float(cycles * signal.wavelength_m / (2 * lag * (signal.dwell_s / count) ** 2))
