@@ -10,8 +10,16 @@ from cogradar.model.section import AnyCase, Section
 class ProcessingOptions(Section):
     """How echoes become detections. Every policy shares these."""
 
-    detector: Annotated[Literal["amf"], AnyCase] = "amf"
-    """The detector: `amf` is the adaptive matched filter."""
+    suppression: Annotated[Literal["sdap", "dpca"], AnyCase] = "sdap"
+    """The clutter filter: `sdap` learns its weights from the training cells, and `dpca` has fixed ones."""
+    detector: Annotated[Literal["amf", "glrt", "gsv-glrt", "ca-cfar", "os-cfar", "histogram-cfar"], AnyCase] = "amf"
+    """The test of each cell. `amf` is the adaptive matched filter on a block; the others filter pixel by pixel."""
+    gsv_neighbour_amplitude: float = Field(default=0.2, ge=0, le=1)
+    """β of `gsv-glrt`: a mover's amplitude in the four neighbouring pixels, relative to its own."""
+    cfar_reference_cells: int = Field(default=4, ge=1, le=16)
+    """The thickness of the ring of cells from which `ca-cfar` and `os-cfar` take their level."""
+    cfar_guard_cells: int = Field(default=2, ge=0, le=16)
+    """The cells between that ring and the cell under test."""
     block_bins: int = Field(default=10, ge=1, le=64)
     """L: the Doppler bins that one SDAP filter takes together."""
     loading_db: float = Field(default=-3, ge=-60, le=40)

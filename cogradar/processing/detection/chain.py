@@ -1,11 +1,21 @@
 """From a calibrated cube and its training to detections."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from cogradar.model.detection import Detection
+from cogradar.model.errors import InputError
 from cogradar.model.mission import Mission
+from cogradar.model.units import Array
 from cogradar.processing.detection.amf import DetectionMap, amf_map, search_velocities
+from cogradar.processing.detection.cfar import ca_cfar, os_cfar
+from cogradar.processing.detection.histogram import histogram_cfar
+from cogradar.processing.detection.pixelwise import pixel_map, residue_power, training_pixels
 from cogradar.processing.detection.targets import extract_targets
 from cogradar.processing.imaging.cube import Cube
 from cogradar.processing.options import ProcessingOptions
+from cogradar.processing.suppression.images import ati
 from cogradar.processing.suppression.sdap import Lesson
 
 
@@ -15,6 +25,32 @@ def find_movers(
     """Suppresses the clutter and tests every cell, at each velocity that the beam and the PRF allow."""
     aperture = cube.aperture
     velocities_mps = search_velocities(aperture, (cube.prf_hz + clutter_bandwidth_hz) * aperture.wavelength_m / 4)
-    blocks, steering = cube.blocks(options.block_bins), aperture.steering(velocities_mps)
-    found = amf_map(blocks, lessons, steering, mission.false_alarm_probability)
+    found = _detection_map(cube, lessons, aperture.steering(velocities_mps), mission.false_alarm_probability, options)
     return found, extract_targets(cube, found, velocities_mps, mission, options)
+
+
+def _detection_map(
+    cube: Cube, lessons: list[Lesson], steering: Array, probability: float, options: ProcessingOptions
+) -> DetectionMap:
+    cells, bins, detector, adaptive = cube.cells, options.block_bins, options.detector, options.suppression == "sdap"
+    if adaptive and detector == "amf":
+        return amf_map(cube.blocks(bins), lessons, steering, probability)
+    if not adaptive and cells.shape[-1] < 2:
+        raise InputError("DPCA needs two live channels or more; set processing.suppression to sdap")
+    amplitude = options.gsv_neighbour_amplitude if detector == "gsv-glrt" else None
+    found = pixel_map(cells, bins, lessons, steering, probability, adaptive=adaptive, neighbour_amplitude=amplitude)
+    if detector in ("ca-cfar", "os-cfar"):
+        power, looks = residue_power(cells, bins, lessons, adaptive=adaptive)
+        cfar = ca_cfar if detector == "ca-cfar" else os_cfar
+        threshold = cfar(power, probability, options.cfar_reference_cells, options.cfar_guard_cells, looks)
+        return _crossing_at(power > threshold, found)
+    if detector == "histogram-cfar":
+        training = training_pixels(found.statistic.shape, bins, lessons)
+        return _crossing_at(histogram_cfar(ati(cells), probability, training if training.any() else None), found)
+    return found
+
+
+def _crossing_at(detected: Array, found: DetectionMap) -> DetectionMap:
+    """The map with its crossings where another detector has them, and still in units of SINR."""
+    over = np.maximum(found.statistic, np.nextafter(found.threshold, np.inf))
+    return replace(found, statistic=np.where(detected, over, np.minimum(found.statistic, found.threshold)))
