@@ -89,13 +89,13 @@ def test_the_chain_holds_the_rate(suppression, detector):
 
 
 def test_joint_pixels_find_defocused_movers_and_the_lrt_bounds_both():
-    images, spread = ground(5, 200, 200), np.array([0.6, 0.6, 1, 0.2, 0.2])
+    images, spread = ground(5, 500, 200), np.array([0.6, 0.6, 1, 0.2, 0.2])
     signal, covariance = (20 * 10**-0.5) ** 0.5 * steering(1.5), np.eye(3) + 20
     for (down, right), share in zip([(-1, 0), (0, -1), (0, 0), (0, 1), (1, 0)], spread, strict=True):
-        images[2 + down : 100 : 5, 2 + right :: 5] += share * signal
-    training = np.indices((200, 200))[0] > 101
-    single = glrt(images, SEARCH, 1e-4, training).detected[2:100:5, 2::5].mean()
-    joint = gsv_glrt(images, SEARCH, 1e-4, training, spread).detected[2:100:5, 2::5].mean()
+        images[2 + down : 25 : 5, 2 + right :: 5] += share * signal
+    training = np.indices((500, 200))[0] > 26
+    single = glrt(images, SEARCH, 1e-4, training).detected[2:25:5, 2::5].mean()
+    joint = gsv_glrt(images, SEARCH, 1e-4, training, spread).detected[2:25:5, 2::5].mean()
     assert single < lrt_detection_probability(signal, covariance, 1e-4)
     assert (
         single + 0.3 < joint < lrt_detection_probability(np.kron(spread, signal), np.kron(np.eye(5), covariance), 1e-4)

@@ -112,3 +112,9 @@ def test_the_loop_flies_over_san_francisco(test_data):
     seen_db, map_db, step = image_and_map_db(path, np.load(path), 4)
     assert np.corrcoef(seen_db, map_db)[0, 1] > 0.5
     assert step.score.hits == 1
+
+
+@pytest.mark.parametrize("detector", ["glrt", "gsv-glrt", "ca-cfar", "os-cfar"])
+def test_the_detector_is_a_scenario_key(detector):
+    run = cogradar.run(small(acquisitions=1, processing__detector=detector), policy="fixed")
+    assert run.metrics["detection_probability"] == 1

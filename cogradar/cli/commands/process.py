@@ -9,7 +9,14 @@ from cogradar.cli.terminal import print_json, print_table
 
 
 def process(
-    file: Annotated[Path, typer.Argument(help="A recording.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="A recording, or the files of one aperture.")],
+    detector: Annotated[
+        str | None, typer.Option(help="amf (the default), glrt, gsv-glrt, ca-cfar, os-cfar or histogram-cfar.")
+    ] = None,
+    suppression: Annotated[str | None, typer.Option(help="sdap (the default) or dpca.")] = None,
+    min_speed_mps: Annotated[float | None, typer.Option(help="The slowest radial speed to find.")] = None,
+    max_speed_mps: Annotated[float | None, typer.Option(help="The fastest radial speed to expect.")] = None,
+    false_alarm_probability: Annotated[float | None, typer.Option(help="Per range-Doppler cell.")] = None,
     out: Annotated[Path | None, typer.Option(help="A new folder for detections.csv.")] = None,
     json: JsonOption = False,
 ) -> None:
@@ -18,7 +25,14 @@ def process(
     from cogradar.formats.run_folder import DETECTION_COLUMNS, new_folder, place_row
     from cogradar.formats.tables import append_csv
 
-    findings = process(file)
+    keys = {
+        "detector": detector,
+        "suppression": suppression,
+        "min_speed_mps": min_speed_mps,
+        "max_speed_mps": max_speed_mps,
+        "false_alarm_probability": false_alarm_probability,
+    }
+    findings = process(*files, **{key: value for key, value in keys.items() if value is not None})
     rows = [place_row(detection) for detection in findings.detections]
     if out:
         append_csv(new_folder(out, out) / "detections.csv", DETECTION_COLUMNS, rows)

@@ -21,7 +21,8 @@ def clean(image: Array, shape: tuple[int, ...]) -> Array:
     floor = max(noise * (np.log(power.size) + _NOISE_MARGIN), _DYNAMIC_RANGE * power.max())
     down, across = (scipy.fft.ifft(taper(count), size) for count, size in zip(shape, image.shape, strict=True))
     rows, columns = np.nonzero(power > floor)
-    left, found = image[rows, columns], []
+    left = image[rows, columns]
+    found: list[tuple[int, int]] = []
     while left.size and len(found) < _MOST_SCATTERERS:
         peak = np.argmax(np.abs(left))
         if abs(left[peak]) ** 2 <= floor:

@@ -37,7 +37,7 @@ def stap(pulses: Array, steering: Array, guard_cells: int = 2, loading_db: float
         near = slice(max(cell - guard_cells, 0), cell + guard_cells + 1)
         gram = snapshots[near] @ snapshots[near].conj().T
         restored = np.linalg.solve(np.eye(len(gram)) - gram, products[near])
-        gains = norms + np.vecdot(products[near], restored, axis=0).real
+        gains = norms + np.sum(np.conj(products[near]) * restored, axis=0).real
         statistic[cell] = (count - len(gram)) * power_of(restored[cell - near.start]) / gains
     return statistic.reshape(count, *np.shape(steering)[:-2])
 
