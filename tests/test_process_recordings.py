@@ -1,0 +1,47 @@
+"""`process` on recordings that the loop did not make."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from rough_ground import jam, record, score
+
+from cogradar.api.processing import process
+from cogradar.formats.recordings import write_recording
+
+
+@pytest.mark.parametrize("detector", ["amf", "glrt", "gsv-glrt", "ca-cfar", "os-cfar", "histogram-cfar"])
+def test_every_detector_finds_the_slow_movers(test_data, detector):
+    truth = json.loads((test_data / "recordings/slow-movers.truth.json").read_text())["targets"]
+    found, extra = score(process(test_data / "recordings/slow-movers.npz", detector=detector).detections, truth)
+    assert found == 6 and extra <= 2
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [(1.3e9, 130, 1), (3e9, 0, -1), (5.4e9, 0, 1, (0, 0.8, 2.1, 3.4)), (35e9, 250, -1, (0, 1.3, 3))],
+)
+def test_other_bands_headings_sides_and_spacings_with_interference(geometry):
+    echoes, truth = record(*geometry)
+    band_hz = jam(echoes, 30)
+    findings = process(echoes)
+    found, extra = score(findings.detections, truth)
+    assert found == 4 and extra <= 2
+    assert np.ravel(findings.interference_hz) == pytest.approx(band_hz, abs=echoes.frequency_step_hz)
+
+
+def test_degenerate_recordings_give_finite_results():
+    echoes, _ = record(noise=0)
+    for gains in ([1, 1, 1, 1], [1, 0, 1, 1], [0, 0, 0, 0]):
+        findings = process(replace(echoes, samples=echoes.samples * np.float32(gains)[:, None, None]), block_bins=40)
+        assert np.isfinite([[*each.position_m, each.sinr_db] for each in findings.detections]).all()
+
+
+def test_the_command_takes_a_detector_and_a_mission(cli, tmp_path):
+    write_recording("flight.npz", record()[0])
+    result = cli("process", "flight.npz", "--detector", "glrt", "--min-speed-mps", 5, "--out", "found", "--json")
+    assert sorted(round(each["radial_velocity_mps"]) for each in json.loads(result.out)["detections"]) == [-4, 5]
+    assert len((tmp_path / "found/detections.csv").read_text().splitlines()) == 3
+    refused = cli("process", "flight.npz", "--detector", "magic")
+    assert refused.status != 0 and "gsv-glrt" in refused.err
