@@ -31,13 +31,7 @@ def body(points_m, rate_rad_s, carrier_hz=10e9, aspect_rad=0.6):
 
 @pytest.mark.parametrize(
     ("carrier_hz", "rate", "size", "aspect"),
-    [
-        (10e9, 0.05, (40, 12), 0.6),
-        pytest.param(
-            5.5e9, 0.07, (30, 10), 2.2, marks=pytest.mark.xfail(strict=True, reason="the width is 7.4 % over")
-        ),
-        (17e9, 0.04, (24, 9), 0.2),
-    ],
+    [(10e9, 0.05, (40, 12), 0.6), (5.5e9, 0.07, (30, 10), 2.2), (17e9, 0.04, (24, 9), 0.2)],
 )
 def test_a_turning_hull_is_measured(carrier_hz, rate, size, aspect):
     found = focus(body(HULL * size, rate, carrier_hz, aspect)).measurements

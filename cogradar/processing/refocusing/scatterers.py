@@ -2,6 +2,7 @@
 
 import numpy as np
 import scipy.fft
+import scipy.ndimage
 
 from cogradar.model.units import Array, power_of
 from cogradar.processing.refocusing.signal import taper
@@ -15,12 +16,13 @@ def clean(image: Array, shape: tuple[int, ...]) -> Array:
     """`[scatterer, 2]` pixel offsets from the middle of an image of `shape` samples, strongest first.
 
     CLEAN takes out the brightest point's response until what is left is noise, or 25 dB below the first.
+    Only the image's peaks are candidates, so that the skirts of a slightly blurred point do not widen the body.
     """
     power = power_of(image)
     noise = np.median(power) / np.log(2)
     floor = max(noise * (np.log(power.size) + _NOISE_MARGIN), _DYNAMIC_RANGE * power.max())
     down, across = (scipy.fft.ifft(taper(count), size) for count, size in zip(shape, image.shape, strict=True))
-    rows, columns = np.nonzero(power > floor)
+    rows, columns = np.nonzero((power > floor) & (power == scipy.ndimage.maximum_filter(power, 3, mode="wrap")))
     left = image[rows, columns]
     found: list[tuple[int, int]] = []
     while left.size and len(found) < _MOST_SCATTERERS:
