@@ -134,6 +134,8 @@ class Radar(Section):
             problems.append("bandwidth_hz may be at most half of carrier_hz; narrow it or raise the carrier")
         if 0 < len(self.channel_offsets_m) < max(self.limits.channels or [self.channels]):
             problems.append("channel_offsets_m lists fewer antennas than may be used; list one for each channel")
+        if max(self.failed_channels, default=0) >= max(self.limits.channels or [self.channels]):
+            problems.append("failed_channels names a channel that the radar lacks; count them from 0")
         if self.mode == "pulsed" and self.bandwidth_hz > (self.adc_rate_hz or math.inf):
             problems.append("adc_rate_hz is below a pulsed radar's bandwidth_hz; raise it or leave it out")
         if problems:

@@ -36,6 +36,7 @@ def test_spellings_of_one_file_give_one_scenario(tmp_path, content):
         ("[radar]\ndwell_s = 0,6", ["dwell_s", "decimal point"]),
         ("[radar]\ndwell_s = nan", ["radar.dwell_s", "finite"]),
         ("[radar.limits]\nchannels = [3, 4]", ["channels = 2 is outside"]),
+        ("[radar]\nfailed_channels = [2]", ["failed_channels", "from 0"]),
         ("[scene]\nswath_m = 5000", ["scene.swath_m", "incidence_deg"]),
         ("[scene]\nterrain = 'farmlnd'", ["did you mean 'farmland'"]),
         ("[scene.backscatter_map]\npath = 'gone.png'", ["scene.backscatter_map.path", "gone.png"]),
