@@ -12,6 +12,7 @@ from cogradar.model.detection import Detection
 from cogradar.model.sensor import Sensor
 from cogradar.model.setting import Limits, Setting
 from cogradar.model.units import Band, to_db
+from cogradar.processing.spectrum import overlapping
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,7 @@ class Observation:
     @cached_property
     def controlling(self) -> dict[str, int]:
         """The α functions, and F_SS as `interference`."""
-        measures, (low_hz, high_hz) = self.measures, self.setting.band_hz
+        measures = self.measures
         offset = abs(measures.notch_position_mps) / self.briefing.mission.min_speed_mps
         return {
             "alpha1": int(measures.poorly_segmented_blocks > 0),
@@ -89,7 +90,7 @@ class Observation:
                 offset if measures.notch_width_mps else 0.0,
                 self.briefing.thresholds,
             ),
-            "interference": int(any(low < high_hz and high > low_hz for low, high in self.interference_hz)),
+            "interference": int(bool(overlapping(self.interference_hz, self.setting.band_hz))),
         }
 
     @property
