@@ -98,6 +98,8 @@ class Observation:
         """
         if unknown := set(changes) - set(vars(self.setting)):
             raise InputError(f"a setting has no {unknown.pop()!r}; choose from {', '.join(vars(self.setting))}")
+        if wrong := [name for name, value in changes.items() if not 0 < value < math.inf]:
+            raise InputError(f"{wrong[0]} is {changes[wrong[0]]}; give a positive number")
         if self.predictor_ahead is None or self.briefing.mission.reference_rcs_dbsm is None:
             return None
         setting = self.setting.changed(**changes)

@@ -68,7 +68,7 @@ class Thresholds(Section):
     least_prf_factor: float = Field(default=1.8, ge=0, le=100)
     """`learning`: it chooses no PRF under this many clutter bandwidths, since folded ground gives false alarms."""
     least_located_share: float = Field(default=0.98, ge=0, le=1)
-    """`learning`: it uses enough channels to place this share of its weaker detections within the tolerances."""
+    """`learning`: its channels must place this share of its weaker detections, and its PRF this share of the speeds."""
     least_saving: float = Field(default=0.06, ge=0, lt=1)
     """`learning`: a setting that will do is left only for one that is cheaper by this share."""
     emitter_risk: float = Field(default=0.2, ge=0, lt=1)

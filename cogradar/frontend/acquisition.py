@@ -90,6 +90,7 @@ def acquire(world: World, setting: Setting, index: int, *, keep_raw: bool = Fals
             emissions=emissions,
             passbands=responses,
             gains=gains,
+            phase_noise_rad=math.radians(scenario.radar.phase_noise_deg),
         ),
     )
 

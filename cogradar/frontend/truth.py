@@ -78,6 +78,7 @@ class InterferenceTruth:
     """`[channel, frequency]`: what the echoes, but not the noise, were multiplied by."""
     gains: Array
     """`[channel]`: the receivers' complex gains, without that which all share."""
+    phase_noise_rad: float = 0.0
 
     def covariance(self, range_cell: Array, doppler_hz: Array, weights: Array) -> Array:
         """`[cell, channel, channel]`: the covariance of co-registered range-Doppler cells, over the thermal noise.
@@ -98,6 +99,9 @@ class InterferenceTruth:
         for layer in self.clutter:
             first_hz, step_hz = layer.doppler_hz[0], layer.doppler_hz[1] - layer.doppler_hz[0]
             coherence = layer.coherence * mean_outer_product(echo.T)
+            if self.phase_noise_rad:
+                total += (1 - self._coherent) * coherence * self._spread(layer, range_cell, doppler_hz)
+                coherence = coherence * self._coherent
             folds = math.floor(np.abs(layer.doppler_hz).max() / self.prf_hz + 0.5)
             for fold in range(-folds, folds + 1):
                 angle = np.rint((doppler_hz + fold * self.prf_hz - first_hz) / step_hz).astype(int)
@@ -112,4 +116,17 @@ class InterferenceTruth:
 
     def point_response(self, weights: Array) -> Array:
         """`[channel]`: the peak of a point on the beam's axis after these `weights`, over the nominal radar's."""
-        return (weights * self.passbands).mean(axis=1) * self.gains
+        return (weights * self.passbands).mean(axis=1) * self.gains * math.sqrt(self._coherent)
+
+    @property
+    def _coherent(self) -> float:
+        """The share of an echo's power that the oscillator's phase noise leaves at its own Doppler."""
+        return math.exp(-(self.phase_noise_rad**2))
+
+    def _spread(self, layer: ClutterLayer, range_cell: Array, doppler_hz: Array) -> Array:
+        """`[cell, channel, channel]`: the layer spread evenly over Doppler, with each direction's own phases."""
+        lags_s, step_hz = self.aperture.lags_s, layer.doppler_hz[1] - layer.doppler_hz[0]
+        response = layer.response * np.exp(2j * np.pi * np.outer(layer.doppler_hz, lags_s))
+        summed = np.tensordot(layer.cnr[range_cell], response[:, :, None] * response[:, None].conj(), 1)
+        turn = np.exp(-2j * np.pi * np.outer(doppler_hz, lags_s))
+        return summed * (step_hz / self.prf_hz) * turn[:, :, None] * turn[:, None].conj()

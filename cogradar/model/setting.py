@@ -1,7 +1,7 @@
 """What the controller may change between dwells, and how far."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, Band
@@ -19,8 +19,14 @@ class Setting:
     channels: int
     virtual_channels: int = 1
     """How many channels the processor makes of each physical one; 1 is none."""
-    dwell_s: float = 0.0
-    """The coherent processing interval. Left at 0, it is the scenario's."""
+    dwell_s: float = field(default=0.0, hash=False)
+    """The coherent processing interval. Left at 0, it is the scenario's, and compares equal to any."""
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Setting):
+            return NotImplemented
+        unnamed = {} if self.dwell_s and other.dwell_s else {"dwell_s": 0}
+        return vars(self) | unnamed == vars(other) | unnamed
 
     @property
     def wavelength_m(self) -> float:
@@ -75,6 +81,10 @@ class Limits:
     dwell_s: tuple[float, float] = (0.0, math.inf)
     usual_dwell_s: float = 0.0
     """The scenario's dwell, which a setting gets if it names none."""
+    channel_lag_s: float = 0.0
+    """The time in which one channel's phase centre reaches the place of the next."""
+    least_shared_pulses: int = 0
+    """The pulses that focusing needs on the stretch of track that all channels fly."""
 
     def enforce(self, wanted: Setting) -> tuple[Setting, list[str]]:
         """The possible setting nearest to `wanted`, and a sentence for each limit that it met."""
@@ -97,6 +107,8 @@ class Limits:
         widest_hz = max(self.bandwidth_hz[0], self.sweep_rate_hz_per_s / setting.prf_hz)
         clip("bandwidth_hz", 0, widest_hz, beat_band)
         clip("prf_hz", 0, self.sweep_rate_hz_per_s / setting.bandwidth_hz, beat_band)
+        focused_s = (setting.channels - 1) * self.channel_lag_s + self.least_shared_pulses / setting.prf_hz
+        clip("dwell_s", min(focused_s, self.dwell_s[1]), math.inf, "the pulses that focusing needs")
         half_hz = setting.bandwidth_hz / 2
         clip("carrier_hz", self.band_hz[0] + half_hz, self.band_hz[1] - half_hz, "the tunable band")
         return setting, notes

@@ -1,5 +1,6 @@
 """A whole scenario."""
 
+from dataclasses import replace
 from typing import Any
 
 from pydantic import Field
@@ -22,6 +23,10 @@ class Event(Section):
     """When it happens."""
     set: dict[str, Any]
     """Dotted keys and their new values."""
+
+
+_EDGE_PULSES = 6
+"""For the taper, and for what whole pulses leave of a dwell."""
 
 
 class Scenario(Section):
@@ -55,4 +60,8 @@ class Scenario(Section):
 
     @property
     def limits(self) -> Limits:
-        return self.radar.hardware_limits(self.scene.swath_m)
+        return replace(
+            self.radar.hardware_limits(self.scene.swath_m),
+            channel_lag_s=self.radar.sensor.channel_spacing_m / (2 * self.platform.speed_mps),
+            least_shared_pulses=self.processing.block_bins + _EDGE_PULSES,
+        )

@@ -99,11 +99,10 @@ def _unlit_targets(stages: list[tuple[float, Scenario]]) -> Iterator[str]:
             unlit -= set(np.compress(zone.is_lit(places_m) & ~zone.is_hidden(places_m), numbers).tolist())
     if unlit:
         names = ", ".join(f"scene.targets[{number}]" for number in sorted(unlit))
+        hiding = " Higher ground may hide it." if relief else ""
         yield (
             f"{names} {'is' if len(unlit) == 1 else 'are'} never lit. A target's position counts from where the beam "
-            "meets the ground at time 0; move it nearer to y = 0, or widen scene.swath_m."
-            + " Higher ground may hide it."
-            * bool(relief)
+            f"meets the ground at time 0; move it nearer to there, widen scene.swath_m, or fly further.{hiding}"
         )
 
 
@@ -127,6 +126,15 @@ def _model_limits(scenario: Scenario) -> Iterator[str]:
     nearest_deg = math.degrees(math.acos(platform.altitude_m / (platform.center_range_m - scene.swath_m / 2)))
     if scenario.mission.reference_rcs_dbsm is not None and scenario.processing.chain != "sdap":
         yield f"The {scenario.processing.chain} chain cannot judge the reference target, and never claims the mission."
+    if scenario.mission.reference_rcs_dbsm is not None and scenario.radar.phase_noise_deg > 1:
+        yield "The predicted detection leaves out the clutter that radar.phase_noise_deg spreads, and will be too high."
+    if scene.terrain == "sea" and scenario.processing.chain == "sdap":
+        yield (
+            "The main chain takes the clutter to stand still, so the sea's drift goes into every velocity and place; "
+            'set processing.chain = "maritime" for ships.'
+        )
+    if not scenario.mission.resolves(scenario.limits.bandwidth_hz[1]):
+        yield "No allowed bandwidth reaches mission.range_resolution_m; raise radar.limits.bandwidth_hz."
     if scene.relief_m and scene.terrain in ("sea", "coast"):
         yield "scene.relief_m raises the sea with the land; give a coast its heights with scene.elevation."
     if scene.terrain != "sea" and nearest_deg < _LEAST_LAND_INCIDENCE_DEG:

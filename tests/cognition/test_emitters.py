@@ -61,3 +61,11 @@ def test_a_remembered_pattern_serves_sooner_at_any_phase():
 
 def test_a_remembered_pattern_that_no_longer_holds_is_distrusted():
     assert followed(in_turn(3.3, 12, order=(2, 1, 0)), EmitterTracker(remembered()))[2].trust["memory"] < 0.2
+
+
+def test_a_hop_within_the_first_dwell_leaves_no_third_place_to_fear():
+    low, high = ((center_hz - 45e6, center_hz + 45e6) for center_hz in CENTERS_HZ[:2])
+    tracker = EmitterTracker()
+    for revisit, bands in enumerate([[low, high], *[[high], [high], [low], [low]] * 6]):
+        tracker.hear(revisit, occupancy(bands, LIMITS.band_hz))
+    assert len(np.unique(tracker.pattern()[2], axis=0)) == 2

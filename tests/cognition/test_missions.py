@@ -83,3 +83,23 @@ def test_the_log_explains_a_decision_within_80_columns(cli, monkeypatch):
         f"measured {run.log[1].predicted_detection_probability:.2f} where {chosen.detection_probability:.2f}" in words
     )
     assert json.loads(cli("log", "run", "--json").out) == json.loads(json.dumps(run.decisions))
+
+
+def test_the_prf_keeps_the_missions_speeds_unambiguous():
+    run = fly("steady", radar__azimuth_beamwidth_deg=3, radar__limits__prf_hz=[600, 3000], acquisitions=4)
+    last = run.log[-1].setting
+    assert last.wavelength_m * last.prf_hz / 4 >= 6.9  # the fastest target does 7 m/s
+
+
+def test_the_drift_of_the_sea_is_not_taken_for_a_falling_gain():
+    radar = {"carrier_hz": 5.4e9, "bandwidth_hz": 40e6, "prf_hz": 1200, "dwell_s": 0.15, "channel_spacing_m": 0.15}
+    scenario = {
+        "acquisitions": 10,
+        "revisit_s": 5,
+        "platform": {"altitude_m": 1500, "speed_mps": 60, "incidence_deg": 60},
+        "radar": radar | {"channels": 4, "azimuth_beamwidth_deg": 6, "average_power_w": 0.05, "limits": {}},
+        "mission": {"reference_rcs_dbsm": -3},
+        "scene": {"swath_m": 500, "terrain": "sea"},
+    }
+    predicted = [entry.predicted_detection_probability for entry in cogradar.run(scenario).log]
+    assert min(predicted) >= predicted[0] - 0.15

@@ -77,6 +77,8 @@ def test_a_longer_dwell_is_never_predicted_to_detect_less(seen, dwell_s, channel
 
 
 def test_a_prediction_names_a_wrong_field_and_needs_a_reference_target(seen):
+    with pytest.raises(cogradar.InputError, match="prf_hz is 0; give a positive number"):
+        seen.predict(prf_hz=0)
     with pytest.raises(cogradar.InputError, match="no 'power_w'; choose from carrier_hz"):
         seen.predict(power_w=1)
     (step,) = Flight(small(acquisitions=1), cogradar.Policy(), Memory())

@@ -88,3 +88,17 @@ def test_an_objects_digest_follows_its_state():
     assert pack_policy(Tuned(1)).digest == pack_policy(Tuned(1)).digest != pack_policy(Tuned(2)).digest
     with pytest.raises(cogradar.InputError, match="cannot be sent to a worker"):
         pack_policy(Tuned(threading.Lock()))
+
+
+def test_a_dwell_too_short_to_focus_is_lengthened():
+    scenario = small(radar__channels=6, radar__limits={"dwell_s": [0.013, 0.3]})
+    allowed, (note,) = scenario.limits.enforce(scenario.radar.setting.changed(dwell_s=0.013))
+    flown_s = 5 * scenario.radar.sensor.channel_spacing_m / (2 * scenario.platform.speed_mps)
+    assert "the pulses that focusing needs" in note and allowed.dwell_s > flown_s
+    assert cogradar.run(small(radar__channels=6, radar__dwell_s=allowed.dwell_s), policy="fixed").decisions
+
+
+def test_a_setting_that_names_no_dwell_equals_the_one_that_was_flown():
+    flown = small().radar.setting
+    assert flown.changed(dwell_s=0) == flown != flown.changed(dwell_s=0.1)
+    assert flown.changed(dwell_s=0) in {flown}

@@ -85,12 +85,13 @@ def test_the_fast_path_is_the_exact_sum_with_pattern_errors_crab_and_sidelobes()
     assert 10 * np.log10(np.var(fast.samples - exact.samples) / np.var(exact.samples)) < -35
 
 
-def test_the_true_covariance_is_that_of_the_echoes():
+@pytest.mark.parametrize(("phase_noise_deg", "doppler_hz"), [(0, 220), (25, 220), (25, 750)])
+def test_the_true_covariance_is_that_of_the_echoes(phase_noise_deg, doppler_hz):
     keys = {"scene__targets": [], "scene__terrain": "soil", "radar__dwell_s": 0.4, "radar__pattern_error": 0.1}
-    scenario = small(**FLAWS | keys)
+    scenario = small(**FLAWS | keys, radar__phase_noise_deg=phase_noise_deg)
     made = acquire(World.of(scenario), scenario.radar.setting, 0)
     cube = form_cube(made.echoes)
-    columns = np.flatnonzero(abs(cube.doppler_hz - 220) < 50)
+    columns = np.flatnonzero(abs(cube.doppler_hz - doppler_hz) < 50)
     rows, columns = (grid.ravel() for grid in np.meshgrid(np.arange(10, 170), columns))
     true = made.interference.covariance(rows, cube.doppler_hz[columns], np.ones((3, cube.range_m.size)))
     whitened = np.linalg.solve(np.linalg.cholesky(true), cube.cells[rows, columns, :, None])[..., 0] * 10 ** (6 / 20)

@@ -14,8 +14,11 @@ from cogradar.scenario.loader import to_toml
         ({"interferers": [{"center_hz": 3e9}]}, "outside the tunable band"),
         ({"interferers": [{"start_s": 60}]}, "off throughout"),
         ({"platform.incidence_deg": 35, "scene.swath_m": 100}, "specular"),
-        ({"scene.terrain": "sea", "scene.sea_state": 7}, "sea state 6"),
-        ({"events": [{"at_s": 1, "set": {"scene.terrain": "sea", "scene.sea_state": 7}}]}, "sea state 6"),
+        ({"scene.terrain": "sea"}, "the sea's drift"),
+        ({"scene.terrain": "coast", "scene.sea_state": 7}, "sea state 6"),
+        ({"events": [{"at_s": 1, "set": {"scene.terrain": "coast", "scene.sea_state": 7}}]}, "sea state 6"),
+        ({"mission.reference_rcs_dbsm": 0, "radar.phase_noise_deg": 5}, "phase_noise_deg spreads"),
+        ({"mission.range_resolution_m": 0.01}, "No allowed bandwidth"),
         ({"radar.carrier_hz": 35e9}, "wind-blown"),
     ],
 )

@@ -13,10 +13,15 @@ _EVERY = 4
 
 
 class GainJumps:
-    """A rise is believed only as far as it undoes a fall, so that a change in the ground cannot flatter the radar."""
+    """A rise is believed only as far as it undoes a fall, so that a change in the ground cannot flatter the radar.
+
+    A fall is believed only on its own. The sea's drift shifts its image in the beam, which reads as a fall every time.
+    """
 
     def __init__(self) -> None:
         self.total_db = 0.0
+        self._before_fall_db: float | None = 0.0
+        """The total to go back to if another fall follows; None after a comparison that showed none."""
         self._places_m, self._levels_db = np.zeros((0, 3)), np.zeros(0)
 
     def follow(self, image: BackscatterImage, level_db: Array, whole: Array) -> None:
@@ -29,8 +34,16 @@ class GainJumps:
         changes_db = (now_db - then_db)[whole[shared] & (now_db + then_db > 2 * _DARKEST_DB)]
         if changes_db.size >= _LEAST_OVERLAP:
             low_db, change_db, high_db = np.quantile(changes_db, [0.2, 0.5, 0.8])
-            if abs(change_db) > _LEAST_JUMP_DB and low_db * high_db > 0:
-                self.total_db = min(self.total_db + float(change_db), 0)
+            self._weigh(float(change_db), everywhere=low_db * high_db > 0)
         rows, columns = (_EVERY * each for each in np.nonzero(whole[::_EVERY, ::_EVERY]))
         self._places_m = image.aperture.ground_point(image.along_m[columns], image.across_m[rows])
         self._levels_db = level_db[rows, columns]
+
+    def _weigh(self, change_db: float, *, everywhere: bool) -> None:
+        falls = change_db < -_LEAST_JUMP_DB / 2
+        if falls and self._before_fall_db is not None:
+            self.total_db = self._before_fall_db
+            return
+        self._before_fall_db = self.total_db if falls else None
+        if abs(change_db) > _LEAST_JUMP_DB and everywhere:
+            self.total_db = min(self.total_db + change_db, 0)

@@ -31,7 +31,7 @@ def decide_by_detection(
         if not seen.briefing.mission.resolves(held.setting.bandwidth_hz):
             reason = "the present band is too narrow for the mission's resolution"
         elif not held.locates:
-            reason = "the present channels are too few to locate what they detect"
+            reason = "the present setting has too few channels, or too low a PRF, to locate what it detects"
     else:
         rule, reason = "release", f"{saving:.0%} fewer samples will detect {best.expected:.2f}"
     decision.changes.extend(changes_to(chosen.setting, seen, (rule, reason), chosen.band, forecast))
@@ -76,7 +76,7 @@ def _verdict(plan: Plan, chosen: Plan, seen: Observation) -> str:
     if not seen.briefing.mission.resolves(plan.setting.bandwidth_hz):
         return "too coarse in range"
     if not plan.locates:
-        return "too few channels to locate"
+        return "locates too little"
     if plan.meets or (plan.expected >= chosen.expected and not chosen.meets):
         return f"costs {more:.0%} more" if more > 0 else "gains too little for a change"
     if plan.expected < seen.briefing.mission.detection_probability:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from cogradar.cognition.policies.bands import BandChoice, best_band
 from cogradar.cognition.prediction.detection import Predictor
 from cogradar.cognition.prediction.emitters import Forecast
 from cogradar.model.setting import Setting
-from cogradar.model.units import Array, from_db
+from cogradar.model.units import SPEED_OF_LIGHT_MPS, Array, from_db
 
 _DWELLS = 10
 _PRF_STEP = 1.06
@@ -36,7 +36,7 @@ class Plan:
     """The same with the margin taken off, and with the emitters at their worst but for the accepted risk."""
     meets: bool
     locates: bool
-    """Whether it has the channels to place what it detects, or all that there are."""
+    """Whether it has the channels and the PRF to place what it detects, or as much of them as there is."""
 
 
 class Planner:
@@ -58,9 +58,8 @@ class Planner:
     def best(self) -> Plan:
         """The cheapest that meets the mission. If none does, the cheapest that detects about as much as any."""
         choices = self._choices()
-        best = self._shortest(
-            self._seen.setting.changed(bandwidth_hz=choices["bandwidth_hz"][0], channels=choices["channels"][-1])
-        )
+        start = self._seen.setting.changed(bandwidth_hz=choices["bandwidth_hz"][0], channels=choices["channels"][-1])
+        best = self._shortest(start)
         for _ in range(_PASSES):
             for name, values in choices.items():
                 best = min(
@@ -71,7 +70,7 @@ class Planner:
         near = [
             plan
             for plan in self.plans
-            if plan.locates and plan.expected >= best.expected - self._thresholds.shortfall_slack
+            if plan.locates >= best.locates and plan.expected >= best.expected - self._thresholds.shortfall_slack
         ]
         return min(near, key=lambda plan: plan.samples)
 
@@ -85,21 +84,30 @@ class Planner:
         """All that were weighed."""
         return list(self._plans.values())
 
+    @cached_property
+    def _prf_span_hz(self) -> tuple[float, float]:
+        """From the lowest PRF at which enough of the mission's speeds are unambiguous, up to the bound (49)."""
+        (lowest_hz, highest_hz), mission = self._limits.prf_hz, self._mission
+        highest_hz = max(min(highest_hz, functions.highest_prf_hz(self._seen.lit_swath_m)), lowest_hz)
+        share = self._thresholds.least_located_share
+        speed_mps = (1 - share) * mission.min_speed_mps + share * mission.max_speed_mps
+        needed_hz = math.ceil(4 * speed_mps * self._limits.band_hz[1] / SPEED_OF_LIGHT_MPS) * (share > 0)
+        return min(max(lowest_hz, needed_hz), highest_hz), highest_hz
+
     def _choices(self) -> dict[str, list[Any]]:
         limits, seen = self._limits, self._seen
         least_hz = min(max(limits.bandwidth_hz[0], math.ceil(self._mission.least_bandwidth_hz)), limits.bandwidth_hz[1])
-        highest_hz = max(min(limits.prf_hz[1], functions.highest_prf_hz(seen.lit_swath_m)), limits.prf_hz[0])
+        lowest_hz, highest_hz = self._prf_span_hz
         # Beyond the paper's bound (48) a higher PRF gains nothing, and far under it the clutter covers every target.
         antenna, aperture = self._predictor.sensor.antenna, self._predictor.aperture
         unfolded_hz = self._thresholds.least_prf_factor * antenna.clutter_bandwidth_hz(
             aperture.speed_mps, aperture.wavelength_m
         )
         span_hz = np.maximum(np.array([0.4, 1.25]) * seen.lowest_prf_hz, unfolded_hz)
-        low_hz, high_hz = span_hz.clip(limits.prf_hz[0], highest_hz)
-        first, last = (math.ceil(math.log(each / limits.prf_hz[0], _PRF_STEP)) for each in (low_hz, high_hz))
+        first, last = (math.ceil(math.log(each / lowest_hz, _PRF_STEP)) for each in span_hz.clip(lowest_hz, highest_hz))
         steps = np.arange(first, last + 1)
         return {
-            "prf_hz": np.unique(np.ceil(limits.prf_hz[0] * _PRF_STEP**steps).clip(max=highest_hz)).tolist(),
+            "prf_hz": np.unique(np.ceil(lowest_hz * _PRF_STEP**steps).clip(max=highest_hz)).tolist(),
             "channels": np.unique(np.geomspace(*limits.channels, _MOST_CHANNEL_COUNTS).round()).astype(int).tolist(),
             "bandwidth_hz": sorted({float(min(round(least_hz * each), limits.bandwidth_hz[1])) for each in _WIDENINGS}),
         }
@@ -151,6 +159,7 @@ class Planner:
         setting = setting.changed(dwell_s=dwell_s)
         locates = setting.channels >= self._limits.channels[1]
         locates = locates or self._predictor.located_share(setting) >= self._thresholds.least_located_share
+        locates = locates and setting.prf_hz >= self._prf_span_hz[0]
         return Plan(
             setting=setting,
             samples=setting.samples(self._seen.briefing.swath_m),

@@ -91,6 +91,8 @@ class EmitterTracker:
         keep = 1 if self._surprises >= 2 else _MOST_HEARD  # two surprises in a row end a pattern
         self._revisits = [*self._revisits[-keep:], *[revisit] * len(spectra)]
         self._heard = [*self._heard[-keep:], *spectra]
+        if spectra == [known]:
+            self._split_earlier()
         self._forget_unused()
 
     def forecast(self, revisit: int) -> Forecast:
@@ -153,10 +155,21 @@ class EmitterTracker:
         return len(self._spectra) - 1
 
     def _parts(self, spectrum: int) -> list[int]:
-        """The two known spectra that make up a new one, as in a dwell during which the emitter hopped; else itself."""
-        known = self._spectra[:spectrum]
+        """The two known spectra that make up this one, as in a dwell during which the emitter hopped; else itself."""
+        others = np.delete(np.arange(len(self._spectra)), spectrum)
+        known = self._spectra[others]
         alike = ((known[:, None] | known) != self._spectra[spectrum]).mean(axis=2) < _ALIKE
-        return np.argwhere(alike)[0].tolist() if alike.any() else [spectrum]
+        return others[np.argwhere(alike)[0]].tolist() if alike.any() else [spectrum]
+
+    def _split_earlier(self) -> None:
+        """A hop may have been heard within a dwell before both of its places were known."""
+        once = np.bincount([*self._heard, *self._template]) == 1
+        history = [
+            (revisit, part)
+            for revisit, spectrum in zip(self._revisits, self._heard, strict=True)
+            for part in (self._parts(spectrum) if once[spectrum] else [spectrum])
+        ]
+        self._revisits, self._heard = map(list, zip(*history, strict=True))
 
     def _forget_unused(self) -> None:
         used, places = np.unique([*self._template, *self._heard], return_inverse=True)

@@ -112,7 +112,7 @@ def segment(
             break
         center, support = _largest_cluster(samples, _NOVEL_SHARE * radius)
         nearest = squared_distances(center[:compared], centers).min(initial=np.inf)
-        if support < 2 * span**2 or nearest <= (_NOVEL_SHARE * radius) ** 2:
+        if support < 1.5 * span**2 or nearest <= (_NOVEL_SHARE * radius) ** 2:
             break
         centers = np.vstack([centers, center])
         new_support.append(support * step**2)

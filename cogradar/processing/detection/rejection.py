@@ -33,16 +33,19 @@ def vanishes_under_window(windowed_power: Array | float, threshold: Array | floa
     return np.less_equal(windowed_power, _WINDOW_LOSS * threshold)
 
 
-def clutter_edge_level(power: Array) -> Array:
+def clutter_edge_level(power: Array, doppler_hz: Array, clutter_bandwidth_hz: float) -> Array:
     """The factor by which the threshold rises at the edge of brighter ground, where the filter's mean misleads.
 
     It is the greatest of the levels on the four sides of the middle of `power` `[crossing, range, doppler]`, as in
-    greatest-of CFAR.
+    greatest-of CFAR. Beside the main lobe only the two sides in range count: a filter there has no notch, and would
+    take the lobe itself for an edge.
     """
     near = slice(REACH - GUARD, REACH + GUARD + 1)
     before, after = slice(None, near.start), slice(near.stop, None)
     sides = power[:, before, near], power[:, after, near], power[:, near, before], power[:, near, after]
-    level = np.median([side.reshape(len(power), -1) for side in sides], axis=2).max(axis=0) / math.log(2)
+    levels = np.median([side.reshape(len(power), -1) for side in sides], axis=2) / math.log(2)
+    levels[2:] *= np.abs(doppler_hz) <= _MAIN_LOBE_BEAMWIDTHS * clutter_bandwidth_hz
+    level = levels.max(axis=0)
     return np.where(level > _EDGE_SPREAD, level, 1)
 
 

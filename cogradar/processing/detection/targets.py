@@ -56,7 +56,8 @@ def extract_targets(
     parts: list[Peak] = []
     places = _candidates(cube, found, velocities_mps, slowest_mps)
     batches = parallel_map(
-        lambda part: _confirmed(cube, found, places[part], velocities_mps), chunks(len(places), _AT_ONCE)
+        lambda part: _confirmed(cube, found, places[part], velocities_mps, clutter_bandwidth_hz),
+        chunks(len(places), _AT_ONCE),
     )
     for peak in itertools.chain(*batches):
         if any(rejection.is_sidelobe_of(part, peak, cube, mission, options) for part in parts):
@@ -124,7 +125,9 @@ def _candidates(cube: Cube, found: DetectionMap, velocities_mps: Array, slowest_
     return np.column_stack([rows, columns])[kept]
 
 
-def _confirmed(cube: Cube, found: DetectionMap, places: Array, velocities_mps: Array) -> list[Peak]:
+def _confirmed(
+    cube: Cube, found: DetectionMap, places: Array, velocities_mps: Array, clutter_bandwidth_hz: float
+) -> list[Peak]:
     """The peaks of those crossings that still stand under a window and against their own neighbours."""
     rows, columns = places.T
     trained = np.array([found.filters[index].spatial for index in found.filter_index[rows, columns]])
@@ -134,7 +137,7 @@ def _confirmed(cube: Cube, found: DetectionMap, places: Array, velocities_mps: A
     weights, as_trained = ((each @ steering[..., None])[..., 0] for each in (inverses, np.linalg.inv(trained)))
     power = output_sinr(patches, weights[:, None, None], steering[:, None, None])
     thresholds = found.threshold[rows, columns]
-    raised = thresholds * rejection.clutter_edge_level(power)
+    raised = thresholds * rejection.clutter_edge_level(power, cube.doppler_hz[columns], clutter_bandwidth_hz)
     share = rejection.share_under_local_filter(cells, steering, weights, as_trained)
     core = power[:, REACH - 1 : REACH + 2, REACH - 1 : REACH + 2].max(axis=(1, 2))
     stands = (share * found.statistic[rows, columns] > raised) & ~rejection.vanishes_under_window(core, raised)

@@ -8,7 +8,7 @@ from rough_ground import record
 
 from cogradar.model.mission import Mission
 from cogradar.processing.detection import rejection
-from cogradar.processing.detection.peaks import REACH, measure_peaks, windowed
+from cogradar.processing.detection.peaks import GUARD, REACH, measure_peaks, windowed
 from cogradar.processing.imaging.cube import form_cube
 from cogradar.processing.options import ProcessingOptions
 
@@ -49,9 +49,12 @@ def test_a_sidelobe_vanishes_under_the_window_and_a_point_does_not(empty):
 
 def test_the_threshold_rises_beside_brighter_ground_only():
     power = np.random.default_rng(0).exponential(size=(2 * REACH + 1,) * 2)
-    assert rejection.clutter_edge_level(power[None])[0] == 1
-    power[:REACH] *= 10
-    assert rejection.clutter_edge_level(power[None])[0] == pytest.approx(10, rel=3 * 1.44 / np.sqrt(63))
+    assert rejection.clutter_edge_level(power[None], np.zeros(1), 400)[0] == 1
+    power[: REACH - GUARD] *= 10
+    tenfold = pytest.approx(10, rel=3 * 1.44 / np.sqrt(63))
+    assert rejection.clutter_edge_level(power[None], np.array([500]), 400)[0] == tenfold
+    inside, beside = rejection.clutter_edge_level(np.array([power.T] * 2), np.array([100, 500]), 400)
+    assert (inside, beside) == (tenfold, 1)
 
 
 def test_ground_that_the_filter_was_not_trained_on_loses_its_sinr(empty):
