@@ -71,11 +71,9 @@ def process(*recording: PhaseHistory | Path | str, **keys: Any) -> Findings:
             logging.getLogger("cogradar").warning("Warning: %s", warning)
         perception = perceive(fit.echoes, Rules(), briefing, fit.spectrum)
         return Findings(
-            detections=list(map(fit.frame.restore, perception.outcome.detections)),
+            detections=list(map(fit.frame.restore, perception.detections)),
             interference_hz=perception.interference_hz,
-            refocused=[
-                replace(each, detection=fit.frame.restore(each.detection)) for each in perception.outcome.refocused()
-            ],
+            refocused=[replace(each, detection=fit.frame.restore(each.detection)) for each in perception.refocused],
             geometry=fit.geometry,
             maps=perception.outcome.maps(),
             notes=fit.notes,

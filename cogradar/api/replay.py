@@ -5,6 +5,7 @@ import math
 import re
 import shutil
 import tempfile
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,10 @@ class Replay:
 
     first_difference: int | None
     """The first acquisition that was measured or decided differently."""
+    what_differs: str | None
+    """The first key of its record that differs, with both values."""
+    acquisitions: tuple[int, int]
+    """How many the folder's log holds, and how many the scenario has."""
     rounding_differs: bool
     """Whether some logged number differs in its last digits."""
     versions: dict[str, dict[str, str]]
@@ -52,23 +57,37 @@ def replay_run(path: Path) -> Replay:
         again = run(folder.scenario_path, policy=policy, overrides=overrides, memory=memory).decisions
     pairs = list(zip(saved.decisions, json.loads(to_json(again)), strict=False))
     then = saved.summary.get("versions", {})
+    differences = [next(_differences(*pair, _ROUNDING), None) for pair in pairs]
+    differences += ["the log goes on after the scenario's end"] * (len(saved.decisions) > len(again))
     return Replay(
-        first_difference=next((n for n, pair in enumerate(pairs) if not _agrees(*pair, _ROUNDING)), None),
-        rounding_differs=any(_agrees(*pair, _ROUNDING) and not _agrees(*pair, 0) for pair in pairs),
+        first_difference=next((number for number, words in enumerate(differences) if words), None),
+        what_differs=next(filter(None, differences), None),
+        acquisitions=(len(saved.decisions), len(again)),
+        rounding_differs=any(
+            not words and any(_differences(*pair, 0)) for pair, words in zip(pairs, differences, strict=False)
+        ),
         versions={
             name: {"then": then[name], "now": now} for name, now in versions().items() if then.get(name, now) != now
         },
     )
 
 
-def _agrees(kept: Any, now: Any, tolerance: float) -> bool:
-    """Whether they are equal but for rounding, and for keys that the record did not yet have when it was written."""
+def _differences(kept: Any, now: Any, tolerance: float, key: str = "") -> Iterator[str]:
+    """Each value that differs by more than rounding. Keys that the record did not yet have do not count."""
     if isinstance(kept, dict) and isinstance(now, dict):
-        return all(
-            key in now and _agrees(value, now[key], 0 if key in _DECIDED else tolerance) for key, value in kept.items()
-        )
-    if isinstance(kept, list) and isinstance(now, list):
-        return len(kept) == len(now) and all(map(_agrees, kept, now, [tolerance] * len(now)))
+        for name, value in kept.items():
+            allowed = 0 if name in _DECIDED else tolerance
+            yield from _differences(value, now.get(name, "absent"), allowed, f"{key}.{name}".lstrip("."))
+    elif isinstance(kept, list) and isinstance(now, list):
+        if len(kept) != len(now):
+            yield f"the length of {key} was {len(kept)}, and is now {len(now)}"
+        for number, pair in enumerate(zip(kept, now, strict=False)):
+            yield from _differences(*pair, tolerance, f"{key}[{number}]")
+    elif not _agrees(kept, now, tolerance):
+        yield f"{key} was {kept}, and is now {now}"
+
+
+def _agrees(kept: Any, now: Any, tolerance: float) -> bool:
     if isinstance(kept, float) and isinstance(now, float):
         return math.isclose(kept, now, rel_tol=tolerance or 1e-12, abs_tol=tolerance)
     if isinstance(kept, str) and isinstance(now, str) and tolerance:  # a sentence quotes the numbers beside it

@@ -100,7 +100,7 @@ def fly(
                 keep_score(folder.path, step)
                 keep_view(folder.path, step)
                 with threads():
-                    keep_chips(folder.path, step.dwell.index, step.perception.outcome.refocused())
+                    keep_chips(folder.path, step.dwell.index, step.perception.refocused)
             decisions.append(step.record)
             scores.append(step.score)
             watch(step)

@@ -13,7 +13,7 @@ from typing import Annotated
 import typer
 
 from cogradar.cli import commands
-from cogradar.cli.terminal import printable
+from cogradar.cli.terminal import for_standard_error
 from cogradar.model.errors import InputError
 
 app = typer.Typer(
@@ -48,7 +48,7 @@ def _options(
 
 class _PlainText(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return printable(record.getMessage())
+        return for_standard_error(record.getMessage())
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -64,5 +64,5 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="cogradar")
     except (InputError, OSError) as error:
-        print(f"cogradar: {printable(str(error))}", file=sys.stderr)
+        print(for_standard_error(f"cogradar: {error}"), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,6 +1,7 @@
 """Printing. A user's text stays text: no markup is read in it and no control character gets through."""
 
 import shutil
+import sys
 import textwrap
 from collections.abc import Iterable, Sequence
 from typing import Any, TextIO
@@ -43,13 +44,24 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 
 def print_text(text: str, *, hang: int | None = None, file: TextIO | None = None) -> None:
-    """Prints each line wrapped to the terminal, without breaking a path.
+    print(_wrapped(text, hang), file=file)
+
+
+def for_standard_error(text: str) -> str:
+    """A message is wrapped for a reader, and stays on its line in a file."""
+    return _wrapped(text, None) if sys.stderr.isatty() else printable(text)
+
+
+def _wrapped(text: str, hang: int | None) -> str:
+    """Each line wrapped to the terminal, without breaking a path.
 
     What runs on is indented by `hang`, or else a little further than an indented line.
     """
-    width = min(shutil.get_terminal_size().columns, _WIDEST_TEXT)
+    width, lines = min(shutil.get_terminal_size().columns, _WIDEST_TEXT), []
     for line in printable(text).split("\n"):
         indent = len(line) - len(line.lstrip())
         hanging = " " * (hang or indent + 2 * bool(indent))
-        wrapped = textwrap.fill(line, width, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False)
-        print(wrapped, file=file)
+        lines.append(
+            textwrap.fill(line, width, subsequent_indent=hanging, break_long_words=False, break_on_hyphens=False)
+        )
+    return "\n".join(lines)

@@ -1,7 +1,7 @@
 """Runs a receive chain under a policy, and measures what the rules read. The loop and `process` share it."""
 
 from dataclasses import dataclass, replace
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
@@ -31,6 +31,7 @@ from cogradar.processing.conditioning.interference import (
 from cogradar.processing.imaging.cube import Cube
 from cogradar.processing.imaging.topography import Topography
 from cogradar.processing.methods import CHAINS, method
+from cogradar.processing.refocusing.sdap_isar import Refocused
 from cogradar.processing.suppression.sdap import Lesson
 
 
@@ -71,6 +72,23 @@ class Perception:
     outcome: Outcome
     appraisal: Appraisal | None
     """Absent where the chain chooses its own training cells."""
+    measures: Measures
+    """The appraisal's, or else those of `Measures.none`."""
+
+    @property
+    def detections(self) -> list[Detection]:
+        return self.outcome.detections
+
+    @property
+    def refocused(self) -> list[Refocused]:
+        return self.outcome.refocused()
+
+    def __getattr__(self, name: str) -> Any:
+        """A user's reward may also read `survey`, `training`, `assessment`, `calibration` and `found` from here."""
+        for part in (vars(self).get("appraisal"), getattr(vars(self).get("outcome"), "filtering", None)):
+            if part and name in vars(part):
+                return getattr(part, name)
+        raise AttributeError(f"this perception has no {name}")
 
 
 def perceive(
@@ -99,13 +117,15 @@ def perceive(
     heard = np.interp(echoes.frequency_hz, spectrum.frequency_hz, spectrum.power - 1)
     inr = max(float(np.mean(heard * within(echoes.frequency_hz, widened))), 0.0)
     spacing_m = sensor.channel_spacing_m if sensor else _spacing_m(echoes)
+    appraisal = _appraise(outcome.filtering, spacing_m, inr, kept, setting) if outcome.filtering else None
     return Perception(
         briefing=briefing,
         spectrum=spectrum,
         interference_hz=bands,
         kept_frequencies=kept,
         outcome=outcome,
-        appraisal=_appraise(outcome.filtering, spacing_m, inr, kept, setting) if outcome.filtering else None,
+        appraisal=appraisal,
+        measures=appraisal.measures if appraisal else Measures.none(len(echoes.samples)),
     )
 
 

@@ -48,7 +48,7 @@ def _run(quick: bool) -> Rerun:
         row, _ = fly_once(paper | {"seed": seed, "scene.targets": row_of_movers(_SPEEDS_MPS, 120, 0)}, Policy())
         step, appraisal = fly_once(paper | {"seed": seed}, Policy())
         *vehicles, house = step.score.targets
-        refocused = step.perception.outcome.refocused()
+        refocused = step.perception.refocused
         pictures = [
             min(refocused, key=lambda each: math.dist(each.detection.position_m, vehicle.position_m))
             for vehicle in vehicles

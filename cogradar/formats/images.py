@@ -1,5 +1,6 @@
 """Reads a user's SAR image."""
 
+import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from cogradar.model.units import Array, from_db
 SCALES = ("power", "amplitude", "db")
 _BYTES_PER_PIXEL = 40
 _NODATA_TAG, _PIXEL_SCALE_TAG, _TRANSFORM_TAG = 42113, 33550, 34264
+_LEAST_ROUNDED = 1e30
 _TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
@@ -88,26 +90,37 @@ def read_values(path: Path, most_pixels: int) -> tuple[Array, bool]:
     with _any_size(), Image.open(path) as picture:
         admit(picture.size)
         values = np.asarray(picture.convert("F"))
-        return np.where(np.asarray(picture.getchannel("A")), values, np.nan) if "A" in picture.mode else values, True
+        if picture.has_transparency_data:
+            values = np.where(np.asarray(picture.convert("RGBA").getchannel("A")), values, np.nan)
+        return values, True
 
 
 def _tiff_values(path: Path, admit: Callable[[tuple[int, ...]], None]) -> tuple[Array, bool]:
     import tifffile
 
+    logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # it logs what is then reported here, in other words
     with tifffile.TiffFile(path) as tiff:
         page, series = tiff.pages.first, tiff.series[0]
         admit(series.shape)
-        values = np.squeeze(series.asarray())
+        values = series.asarray()
         nodata, steps, transform = (page.tags.valueof(tag) for tag in (_NODATA_TAG, _PIXEL_SCALE_TAG, _TRANSFORM_TAG))
+        bands = np.moveaxis(values, series.axes.index("S"), -1) if "S" in series.axes else values[..., None]
+        blank = np.zeros(bands.shape[:-1], bool) if nodata is None else _equals(bands, float(nodata)).all(axis=-1)
+        if page.extrasamples and page.extrasamples[-1] != tifffile.EXTRASAMPLE.UNSPECIFIED:
+            bands, blank = bands[..., :-1], blank | (bands[..., -1] == 0)
         if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None:
-            values = page.colormap.mean(axis=0)[values]
-        elif page.photometric in (tifffile.PHOTOMETRIC.RGB, tifffile.PHOTOMETRIC.YCBCR) and values.ndim == 3:
-            values = np.moveaxis(values, series.axes.index("S"), -1)[..., :3] @ [0.299, 0.587, 0.114]
-    if nodata is not None:
-        with np.errstate(over="ignore"):
-            values = np.where(values == float(nodata), np.nan, values)
+            bands = page.colormap.mean(axis=0)[bands]
+        elif page.photometric in (tifffile.PHOTOMETRIC.RGB, tifffile.PHOTOMETRIC.YCBCR) and bands.shape[-1] >= 3:
+            bands = bands[..., :3] @ [[0.299], [0.587], [0.114]]
     south_up = np.ravel(transform)[5] > 0 if transform is not None else steps is not None and steps[1] < 0
-    return values, not south_up
+    return np.squeeze(np.where(np.expand_dims(blank, -1), np.nan, bands) if blank.any() else bands), not south_up
+
+
+def _equals(values: Array, nodata: float) -> Array:
+    """The tag is text, which may round the extreme of a floating-point type."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        rounded = values.dtype.kind == "f" and abs(nodata) > _LEAST_ROUNDED
+        return np.abs(values / np.float64(nodata) - 1) < 1e-4 if rounded else values == nodata
 
 
 @contextmanager

@@ -12,12 +12,24 @@ from cogradar.model.geodesy import EQUATORIAL_RADIUS_M, POLAR_RADIUS_M
 from cogradar.model.units import Array
 
 _HIGHEST_GROUND_M = 12e3
+_LEAST_EASTING_M = 100e3
+_STEEPEST_CLIMB = 0.2
 
 
-def is_earth_centred(point_m: Array) -> bool:
-    """Whether a point of the ground has Earth-centred coordinates."""
+def is_earth_centred(echoes: PhaseHistory) -> bool:
+    """Whether the positions are Earth-centred.
+
+    An easting and a northing can lie as far from their origin as the equator does. They are both large, and under the
+    radar z is then the better vertical.
+    """
+    center_m = echoes.scene_center_m
     radii_m = np.array([EQUATORIAL_RADIUS_M, EQUATORIAL_RADIUS_M, POLAR_RADIUS_M])
-    return bool(abs(np.linalg.norm(point_m / radii_m) - 1) * EQUATORIAL_RADIUS_M < _HIGHEST_GROUND_M)
+    if abs(np.linalg.norm(center_m / radii_m) - 1) * EQUATORIAL_RADIUS_M > _HIGHEST_GROUND_M:
+        return False
+    if abs(center_m[2]) > _HIGHEST_GROUND_M or center_m[:2].min() < _LEAST_EASTING_M:
+        return True
+    first_m, last_m = echoes.tx_position_m[[0, -1]] - center_m
+    return bool(first_m[2] <= 0 or abs(last_m[2] - first_m[2]) > _STEEPEST_CLIMB * np.linalg.norm(last_m - first_m))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +43,7 @@ class GroundFrame:
     @classmethod
     def of(cls, echoes: PhaseHistory) -> Self:
         center_m = echoes.scene_center_m
-        if not is_earth_centred(center_m):
+        if not is_earth_centred(echoes):
             return cls(center_m * [0, 0, 1])
         up = center_m / np.array([EQUATORIAL_RADIUS_M, EQUATORIAL_RADIUS_M, POLAR_RADIUS_M]) ** 2
         up /= np.linalg.norm(up)

@@ -102,6 +102,7 @@ def _main_chain(appraisal: Appraisal, step: Step) -> tuple[Array, dict[str, Any]
             imaged, to_db(image.gamma * image.slope_gain)[pixel] - survey.briefing.gain.error_db, np.nan
         ),
         "shadow": imaged & image.shadow[pixel],
+        "jammed": survey.is_jammed,
         "training_m": shown_m[trained][:, :2].astype(np.float32),
     }
     if training.segmentation:

@@ -6,7 +6,7 @@ from cogradar.report.words import count
 KIND_TITLES = {
     "class": "Classes of ground. Texture is the wavelet detail at a fine, a medium and a coarse scale.",
     "covariance": "Covariances of a class's clutter across the channels.",
-    "episode": "Episodes: the settings with which later flights open.",
+    "episode": "Episodes: the settings with which later flights of the same radar and mission open.",
     "pattern": "Patterns in which emitters have hopped.",
     "correction": "Corrections of the predicted SINR.",
     "tile": "Tiles of the maps of sites.",

@@ -17,9 +17,13 @@ _MOST_PIXELS = 2200
 
 
 def mosaic(views: Sequence[View]) -> dict[str, Any] | None:
-    """The mean in dB of the views' images, as the source of a picture and its extent; None if they hold no image."""
+    """The mean in dB of the views' images, as the source of a picture and its extent; None if they hold no image.
+
+    A jammed image shows the emitter and not the ground, and is left out.
+    """
     if not (views := [view for view in views if "image_db" in view]):
         return None
+    views = [view for view in views if not view.get("jammed")] or views
     extents_m = np.array([view["extent_m"] for view in views])
     low_m, high_m = extents_m[:, ::2].min(axis=0), extents_m[:, 1::2].max(axis=0)
     finest_m = min(np.ptp(view["extent_m"][:2]) / view["image_db"].shape[1] for view in views)

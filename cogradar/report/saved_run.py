@@ -30,6 +30,8 @@ class SavedRun:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
+        if not folder.is_dir():
+            raise InputError(f"there is no folder {folder}; name one that `run` wrote")
         try:
             summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
             lines = (folder / "decisions.jsonl").read_text(encoding="utf-8").split("\n")[:-1]

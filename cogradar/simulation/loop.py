@@ -9,7 +9,7 @@ import simpy
 
 from cogradar.cognition.briefing import Briefing
 from cogradar.cognition.memory.store import Memory
-from cogradar.cognition.observation import Measures, Observation, lit_swath_m
+from cogradar.cognition.observation import Observation, lit_swath_m
 from cogradar.cognition.perception import Perception, perceive
 from cogradar.cognition.policies.protocol import Policy
 from cogradar.frontend.acquisition import Acquisition, acquire
@@ -170,9 +170,9 @@ def _observe(dwell: Dwell, perception: Perception) -> Observation:
         setting=dwell.setting,
         limits=scenario.limits,
         briefing=perception.briefing,
-        measures=perception.appraisal.measures if perception.appraisal else Measures.none(dwell.setting.channels),
+        measures=perception.measures,
         predictor=perception.appraisal.predictor if perception.appraisal else None,
-        detections=perception.outcome.detections,
+        detections=perception.detections,
         interference_hz=perception.interference_hz,
         lit_swath_m=lit_swath_m(Aperture.of(dwell.acquisition.echoes), scenario.radar.sensor),
     )

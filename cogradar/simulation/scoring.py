@@ -100,9 +100,9 @@ def score(acquisition: Acquisition, perception: Perception, scenario: Scenario) 
             target.in_view and mission.min_speed_mps <= abs(target.radial_velocity_mps) <= mission.max_speed_mps
             for target in targets
         ],
-        detections=perception.outcome.detections,
+        detections=perception.detections,
         matches=match(
-            perception.outcome.detections, targets, aperture, echoes.prf_hz, echoes.range_resolution_m, echoes.dwell_s
+            perception.detections, targets, aperture, echoes.prf_hz, echoes.range_resolution_m, echoes.dwell_s
         ),
         sinr_loss_db=judge.sinr_loss_db() if judge else None,
         samples=echoes.samples.size,

@@ -22,6 +22,7 @@ _SCHEMA = (
     "CREATE TABLE memories (arm TEXT PRIMARY KEY, content BLOB)",
     f"PRAGMA user_version = {FORMAT_VERSION}",
 )
+_MOST_NAMED = 5
 _PARTS = {
     "name": "the scenario's name",
     "seed": "the seed",
@@ -66,6 +67,8 @@ class Store:
         has_results = store._db.execute("SELECT 1 FROM flights WHERE error IS NULL").fetchone()
         if has_results and (changes := _changes(store.description, wanted)):
             store.close()
+            if len(changes) > _MOST_NAMED:
+                changes[_MOST_NAMED:] = [f"and {len(changes) - _MOST_NAMED} more, as after an upgrade of cogradar"]
             raise InputError(
                 f"{folder} holds a different study, so nothing was added. What differs: {', '.join(changes)}. "
                 "Undo that, or name another folder with --out"

@@ -134,6 +134,9 @@ def test_a_run_replays_from_its_folder_alone(cli, tmp_path):
     log = tmp_path / "run/decisions.jsonl"
     log.write_text(log.read_text().replace('"time_s": 2.0', '"time_s": 3.0'))
     assert json.loads(cli("replay", "run", "--json").out).items() >= {"identical": False, "first_difference": 1}.items()
+    assert "time_s was 3.0, and is now 2.0" in " ".join(cli("replay", "run").out.split())
+    log.write_text(log.read_text().splitlines(keepends=True)[0])
+    assert "ends after 1 of 2" in cli("replay", "run").out
 
 
 def test_replay_tells_rounding_from_a_decision_and_names_the_versions(cli, tmp_path):
@@ -218,7 +221,7 @@ def test_version_1_with_movers_replays_and_reports(cli):
         shutil.copytree(FIXTURES / name, "run", dirs_exist_ok=True)
     assert "identical" in json.loads(cli("replay", "run", "--json").out)
     page = cogradar.build_report("run").read_text(encoding="utf-8")
-    assert "m/s at 1." in page and "opens with 300 MHz at 9.9 GHz, 2.589 kHz, 4 ch" in page
+    assert "m/s at 1." in page and "no longer used; was 300 MHz at 9.9 GHz, 2.589 kHz, 4 ch" in page
 
 
 def test_raw_samples_keep_the_arrays_of_version_1(cli):

@@ -38,6 +38,20 @@ def test_pixels_without_data_are_left_out(tmp_path, blank):
     assert read_power_image(tmp_path / "a.tif").power == pytest.approx(POWER * (np.arange(16) >= 3))
 
 
+def test_transparent_pixels_and_a_palettes_nodata_are_left_out(tmp_path):
+    grey = Image.fromarray(np.array([[7, 50], [90, 200]], np.uint8))
+    opaque = Image.fromarray(np.array([[0, 255], [255, 255]], np.uint8))
+    grey.save(tmp_path / "key.png", transparency=7)
+    Image.merge("LA", [grey, opaque]).save(tmp_path / "grey.tif")
+    Image.merge("RGBA", [grey, grey, grey, opaque]).save(tmp_path / "colour.tif")
+    palette = np.tile(np.arange(256, dtype=np.uint16) + 1, (3, 1))
+    tifffile.imwrite(tmp_path / "palette.tif", np.array(grey), colormap=palette, extratags=[(42113, "s", 0, "7")])
+    lowest = np.array([[np.finfo("f4").min, 1], [2, 3]], "f4")
+    tifffile.imwrite(tmp_path / "rounded.tif", lowest, extratags=[(42113, "s", 0, "-3.40282e+38")])
+    for name in ("key.png", "grey.tif", "colour.tif", "palette.tif", "rounded.tif"):
+        assert (read_power_image(tmp_path / name).power > 0).tolist() == [[False, True], [True, True]], name
+
+
 def test_a_pictures_top_row_has_the_largest_y(tmp_path):
     rows = np.array([[9, 9], [1, 1]], np.uint8)
     np.save(tmp_path / "a.npy", rows)

@@ -14,6 +14,7 @@ from small import small
 
 import cogradar
 from cogradar.api.reports import build_report, run_figure
+from cogradar.report.mosaic import mosaic
 from cogradar.report.saved_run import SavedRun
 
 NAME = "<script>alert(1)</script> $x_$"
@@ -125,4 +126,12 @@ def test_the_command_writes_every_figure_of_a_run(cli, folder):
 
 def test_a_folder_that_is_no_run_is_named(cli):
     done = cli("report", "nowhere")
-    assert (done.status, "nowhere is not a whole run folder" in done.err) == (2, True)
+    assert (done.status, "there is no folder nowhere" in done.err) == (2, True)
+    assert ". is not a whole run folder" in cli("report", ".").err
+
+
+def test_a_jammed_image_is_left_out_of_the_map():
+    level_db = np.random.default_rng(0).normal(size=(20, 20))
+    clean = {"image_db": level_db, "extent_m": np.array([0, 100, 0, 100])}
+    jammed = {"image_db": level_db + 30, "extent_m": np.array([50, 150, 0, 100]), "jammed": True}
+    assert mosaic([clean, jammed]) == mosaic([clean]) != mosaic([jammed]) is not None

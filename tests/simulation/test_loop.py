@@ -171,3 +171,11 @@ def test_the_run_names_its_memory_and_the_targets_that_do_not_count(cli):
     told = cli("run", "two.toml", "--memory=mine.sqlite", "--no-report").err
     assert "with the memory mine.sqlite" in told and "not counted: 1 outside the beam" in told
     assert cli("--version").out == f"cogradar {version('cogradar')}\n"
+
+
+def test_a_step_offers_a_reward_what_the_radar_perceived():
+    (step,) = Flight(small(acquisitions=1), cogradar.Policy(), Memory())
+    seen = step.perception
+    assert (seen.detections, seen.measures) == (step.observation.detections, step.observation.measures)
+    assert seen.calibration.live.size == 3 and seen.found.statistic.shape == seen.survey.cube.cells.shape[:2]
+    assert seen.assessment.filter.lesson in seen.training.lessons and not hasattr(seen, "truth")

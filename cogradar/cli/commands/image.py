@@ -8,6 +8,8 @@ from cogradar.cli.options import ChannelsOption, ConjugateOption, GroupOption, J
 from cogradar.cli.terminal import number, print_json, print_table, printable
 from cogradar.model.errors import InputError
 
+_POINT_HEADINGS = ("Position x, y (m)", "Peak (dB)", "Width (m)", "PSLR (dB)", "ISLR (dB)")
+
 
 def image(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="A recording; several are one aperture.")],
@@ -58,7 +60,7 @@ def image(
         return
     print(printable(f"Wrote {out}: {shape[1]} × {shape[0]} pixels, {number(step_m)} m apart."))
     if points:
-        print_table(list(points[0]), [list(map(_cell, measures.values())) for measures in points])
+        print_table(_POINT_HEADINGS, [list(map(_cell, measures.values())) for measures in points])
 
 
 def _position(option: str, text: str) -> tuple[float, float]:

@@ -12,7 +12,7 @@ from cogradar.processing.methods import CHAINS, DETECTORS, SUPPRESSIONS
 _SHOWN = {
     "range_m": ("Range", "{:,.1f} m"),
     "radial_velocity_mps": ("Velocity", "{:+.2f} m/s"),
-    **{f"{axis}_m": (axis, "{:z,.1f} m") for axis in "xyz"},
+    **{f"{axis}_m": (f"{axis} (m)", "{:z.1f}") for axis in "xyz"},
     "sinr_db": ("SINR", "{:.1f} dB"),
     "doppler_hz": ("Doppler", "{:z.0f} Hz"),
 }

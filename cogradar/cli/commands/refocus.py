@@ -5,7 +5,17 @@ from typing import Annotated
 import typer
 
 from cogradar.cli.options import ChannelsOption, ConjugateOption, GroupOption, JsonOption, comma_separated
-from cogradar.cli.terminal import print_json, print_table
+from cogradar.cli.terminal import number, print_json, print_table, print_text
+
+_SHOWN = {
+    "radial_velocity_mps": ("Radial velocity", "m/s"),
+    "radial_acceleration_mps2": ("Radial acceleration", "m/s²"),
+    "rotation_rate_rad_s": ("Rate of rotation", "rad/s"),
+    "length_m": ("Length", "m"),
+    "width_m": ("Width", "m"),
+    "contrast_before": ("Contrast before focusing", ""),
+    "contrast_after": ("Contrast after focusing", ""),
+}
 
 
 def refocus(
@@ -26,4 +36,11 @@ def refocus(
     if json:
         print_json(measured)
     else:
-        print_table(["", ""], measured.items())
+        rows = [
+            (title, f"{number(measured[name])} {unit}")
+            for name, (title, unit) in _SHOWN.items()
+            if measured[name] is not None
+        ]
+        print_table(["", ""], rows)
+        if measured["reason"]:
+            print_text(f"Note: {measured['reason']}.")

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from cogradar.cli.options import JsonOption
-from cogradar.cli.terminal import print_json, printable
+from cogradar.cli.terminal import print_json, print_text, printable
 
 
 def replay(run: Annotated[Path, typer.Argument(help="A run folder.")], json: JsonOption = False) -> None:
@@ -18,11 +18,14 @@ def replay(run: Annotated[Path, typer.Argument(help="A run folder.")], json: Jso
     if json:
         print_json({"identical": identical} | asdict(found))
     else:
-        print(
-            "The decisions are identical."
-            if identical
-            else f"The decisions differ from acquisition {found.first_difference} on."
-        )
+        logged, flown = found.acquisitions
+        if not identical:
+            print_text(f"The decisions differ from acquisition {found.first_difference} on: {found.what_differs}.")
+            print_text("Another release of cogradar may measure or decide differently.")
+        elif logged < flown:
+            print_text(f"The log ends after {logged} of {flown} acquisitions. Up to there the decisions are identical.")
+        else:
+            print("The decisions are identical.")
         if found.rounding_differs:
             print("Some logged numbers differ in their rounding.")
         for name, version in found.versions.items():

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from cogradar.cli.options import JsonOption, ScenarioArgument, SeedOption, SetOption
-from cogradar.cli.terminal import print_json, printable
+from cogradar.cli.terminal import print_json, print_text
 from cogradar.model.errors import InputError
 
 
@@ -22,6 +22,7 @@ def simulate(
 
     from cogradar.api.simulations import simulate
     from cogradar.formats.recordings import recording_suffix, write_recording
+    from cogradar.report.words import count
     from cogradar.scenario.loader import parse_assignments
 
     if raw and (raw.suffix != ".npz" or raw == out or not raw.parent.is_dir()):
@@ -36,4 +37,5 @@ def simulate(
     if json:
         print_json({"targets": [asdict(target) for target in made.targets]})
     else:
-        print(printable(f"Wrote {out}: {made.echoes.samples.shape} samples, {len(made.targets)} lit targets"))
+        sizes = " × ".join(map(count, made.echoes.samples.shape, ("channel", "pulse", "sample")))
+        print_text(f"Wrote {out}: {sizes}, with {count(len(made.targets), 'lit target')}")

@@ -65,7 +65,9 @@ def _covariance(row: Row) -> Facts:
 
 def _episode(row: Row) -> Facts:
     is_whole = {"carrier_hz", "bandwidth_hz", "prf_hz", "channels"} <= row["setting"].keys()
-    setting = {"opens with": setting_in_words(row["setting"])} if is_whole else {}
+    # Version 1 did not say which radar an episode is of, so those open no flight.
+    use = "opens with" if "revisit_s" in row["context"] else "no longer used; was"
+    setting = {use: setting_in_words(row["setting"])} if is_whole else {}
     return setting | {"visits": str(row["visits"]), "trust": f"{row['trust']:g}"}
 
 

@@ -35,6 +35,11 @@ class Survey:
     """The share of the band that notching left; 0 where interference is still in the echoes."""
 
     @property
+    def is_jammed(self) -> bool:
+        """Whether too little of the band is left for the image to show the ground's level."""
+        return self.clean_share < _LEAST_CLEAN_SHARE
+
+    @property
     def blocks(self) -> Array:
         """`[block, range, bin, channel]`."""
         return self.cube.blocks(self.briefing.options.block_bins)
@@ -97,7 +102,7 @@ class Survey:
         usable = resolved and self.clean_share >= _LEAST_FOR_TEXTURE and "wavelets" not in limits.without
         compared = len(FEATURE_NAMES) if usable else 1
         blur = (math.prod(image.cell_pixels) * (image.pixel_m / limits.pixel_m) ** 2) ** 2 if usable else math.inf
-        if self.clean_share >= _LEAST_CLEAN_SHARE:
+        if not self.is_jammed:
             gain.jumps.follow(image, features[..., 0], whole)
             if "classes" not in limits.without:
                 known = class_centers(self.briefing.memory.classes())

@@ -38,7 +38,7 @@ def write_cphd(path: Path, echoes: PhaseHistory, origin: Place | None) -> None:
     heading_rad = np.radians(origin.heading_deg if origin else 90)
     x = np.sin(heading_rad) * wgs84.east(place) + np.cos(heading_rad) * wgs84.north(place)
     frame = np.array([wgs84.geodetic_to_cartesian(place), x, np.cross(wgs84.up(place), x), wgs84.up(place)])
-    if is_earth_centred(echoes.scene_center_m):
+    if is_earth_centred(echoes):
         local = GroundFrame.of(echoes)
         echoes, frame = local.level(echoes), np.array([local.origin_m, *local.axes])
         place = wgs84.cartesian_to_geodetic(local.origin_m).tolist()

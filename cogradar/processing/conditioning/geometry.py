@@ -16,6 +16,8 @@ from cogradar.numerics.phasors import phasor
 from cogradar.processing.imaging.cube import form_cube
 
 _SLOWEST_MPS, _FASTEST_MPS = 0.5, 12e3
+_HIGHEST_RAIL_M = 50
+"""A radar on a rail may be as slow as it likes."""
 _MOST_FREQUENCIES, _MOST_PULSES = 64, 2048
 _FEWEST_PULSES = 16
 _LEAST_CONTRAST = 4.0
@@ -58,7 +60,9 @@ class FlightGeometry:
 
 def refuse_absurd(geometry: FlightGeometry) -> None:
     """Raises `InputError` for a flight that no radar makes. One that stands still is left to the chain."""
-    if geometry.speed_mps and not _SLOWEST_MPS <= geometry.speed_mps <= _FASTEST_MPS:
+    if geometry.speed_mps > _FASTEST_MPS or (
+        0 < geometry.speed_mps < _SLOWEST_MPS and geometry.height_m > _HIGHEST_RAIL_M
+    ):
         raise InputError(
             f"time_s and the positions imply a speed of {geometry.speed_mps:.3g} m/s and a PRF of "
             f"{geometry.prf_hz:.3g} Hz; save time_s in seconds and the positions in metres"
@@ -72,6 +76,11 @@ def refuse_absurd(geometry: FlightGeometry) -> None:
 def misfits(echoes: PhaseHistory, geometry: FlightGeometry) -> list[str]:
     """A sentence for each way in which conditioned echoes contradict their navigation."""
     found = []
+    if 0 < geometry.speed_mps < _SLOWEST_MPS:
+        found.append(
+            f"The radar moves at only {geometry.speed_mps:.3g} m/s; check that time_s is in seconds and the positions "
+            "in metres."
+        )
     near_m, far_m = echoes.range_m[[0, -1]]
     if far_m < geometry.height_m or abs(geometry.range_m - (near_m + far_m) / 2) > 1.5 * (far_m - near_m):
         found.append(
@@ -80,6 +89,8 @@ def misfits(echoes: PhaseHistory, geometry: FlightGeometry) -> list[str]:
         )
     if len(echoes.samples) == 1:
         found.append("One channel cannot tell a mover from bright ground, or from its ambiguities.")
+    elif not np.ptp(echoes.rx_position_m[:, 0], axis=0).any():
+        found.append("All channels have one position, so they cannot cancel clutter; check rx_position_m.")
     if geometry.speed_mps and echoes.is_monostatic and echoes.time_s.size >= _FEWEST_PULSES:
         first = max(echoes.time_s.size - _MOST_PULSES, 0) // 2
         found += _doppler_misfits(echoes.during(slice(first, first + _MOST_PULSES)))

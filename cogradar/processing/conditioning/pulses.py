@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import scipy.fft
 from scipy.interpolate import CubicSpline
-from scipy.ndimage import find_objects, gaussian_filter1d, label, median_filter
+from scipy.ndimage import find_objects, gaussian_filter1d, label, maximum_filter1d, median_filter
 
 from cogradar.model.echoes import PhaseHistory
 from cogradar.model.units import Array, power_of, to_db
@@ -20,6 +20,7 @@ _LEAST_STRAY_DB = 3.0
 _STRAY_DEVIATIONS = 8
 _PADDING = 32
 _PASSES = 4
+_ROUNDS = 6
 _MOST_FREQUENCIES = 128
 _MOST_LISTED = 10
 
@@ -55,42 +56,66 @@ def even_pulses(echoes: PhaseHistory) -> tuple[PhaseHistory, list[str]]:
 
 
 def replace_bad_pulses(echoes: PhaseHistory) -> tuple[PhaseHistory, list[str]]:
-    """Blanks the pulses that are empty or stray from their neighbours in power, and predicts them from the others.
+    """Blanks the pulses that are empty or stray from their neighbours, and predicts them from the others.
 
     A gap that was left open would spread the clutter over all Doppler bins.
     """
     power = np.array([np.vecdot(channel, channel).real for channel in echoes.samples])
-    power = power[power.any(axis=1)]
-    stray_db = to_db(power) - median_filter(to_db(power), (1, _NEIGHBOURS), mode="mirror")
-    spread_db = 1.48 * np.median(np.abs(stray_db), axis=1, keepdims=True)
-    empty = (power == 0).any(axis=0)
-    stray = (np.abs(stray_db) > np.maximum(_LEAST_STRAY_DB, _STRAY_DEVIATIONS * spread_db)).any(axis=0) & ~empty
-    bad = np.flatnonzero(empty | stray)
-    if bad.size > _MOST_REPLACED * empty.size:
+    live = power.any(axis=1)
+    empty = (power[live] == 0).any(axis=0)
+    stray = (np.abs(_strays(power[live])) > 1).any(axis=0) & ~empty
+    bad = empty | stray
+    if bad.mean() > _MOST_REPLACED:
         return echoes, [
-            f"{bad.size} of {empty.size} pulses are empty or bad, too many to replace; expect false targets."
+            f"{bad.sum()} of {bad.size} pulses are empty or bad, too many to replace; expect false targets."
         ]
-    if not bad.size:
+    deramp, every = _deramp(echoes), 1 + echoes.frequency_hz.size // _MOST_FREQUENCIES
+    incoherent = _incoherent(echoes.samples[live, :, ::every] * deramp[live], bad)
+    if not (bad := bad | incoherent).any():
         return echoes, []
-    deramp = _deramp(echoes)
-    samples = np.array([_predicted(*channel, bad) for channel in zip(echoes.samples, deramp, strict=True)])
-    return replace(echoes, samples=samples), [
+    filled = np.array([_predicted(channel, bad)[0] for channel in echoes.samples * deramp])
+    return replace(echoes, samples=filled * deramp.conj()), [
         f"{kind} pulses were replaced by prediction from their neighbours: {_listed(np.flatnonzero(found))}."
-        for kind, found in (("Empty or missing", empty), ("Too strong or weak", stray))
+        for kind, found in (("Empty or missing", empty), ("Too strong or weak", stray), ("Incoherent", incoherent))
         if found.any()
     ]
 
 
-def _predicted(samples: Array, deramp: Array, missing: Array) -> Array:
-    """`[pulse, frequency]` with the missing pulses at their conditional mean, given the Doppler spectrum."""
+def _strays(power: Array) -> Array:
+    """`[channel, pulse]`: how far each lies over its neighbours in dB, as a share of what is allowed."""
+    stray_db = to_db(power) - median_filter(to_db(power), (1, _NEIGHBOURS), mode="mirror")
+    spread_db = 1.48 * np.median(np.abs(stray_db), axis=1, keepdims=True)
+    return stray_db / np.maximum(_LEAST_STRAY_DB, _STRAY_DEVIATIONS * spread_db)
+
+
+def _incoherent(samples: Array, bad: Array) -> Array:
+    """Marks the other pulses that are far from what their neighbours predict, as after a jump of the phase.
+
+    Such a pulse spoils the prediction of its neighbours too, so each round takes only the worst of a stretch.
+    """
+    found = np.zeros_like(bad)
+    for _ in range(_ROUNDS if len(samples) and bad.size >= 2 * _NEIGHBOURS else 0):
+        strays = _strays(np.array([_predicted(channel, bad | found)[1] for channel in samples])).max(axis=0)
+        worst = (strays > 1) & (strays == maximum_filter1d(strays, _NEIGHBOURS // 2)) & ~bad
+        if not worst.any() or (bad | found | worst).mean() > _MOST_REPLACED:
+            break
+        found |= worst
+    return found
+
+
+def _predicted(samples: Array, missing: Array) -> tuple[Array, Array]:
+    """Deramped `[pulse, frequency]` with the missing pulses at their conditional mean, given the Doppler spectrum.
+
+    Also returns the power of each pulse's error against its own prediction, to a common scale.
+    """
     pulses = len(samples)
     length = scipy.fft.next_fast_len(pulses + _PADDING)
-    unknown = np.append(missing, np.arange(pulses, length))
+    unknown = np.append(np.flatnonzero(missing), np.arange(pulses, length))
     known = np.zeros((length, samples.shape[1]), np.complex64)
-    known[:pulses] = samples * deramp
+    known[:pulses] = samples
     known[unknown] = 0
     if not known.any():
-        return samples
+        return samples, np.zeros(pulses)
     filled, taper = known.copy(), np.hanning(pulses)[:, None]
     for _ in range(_PASSES):
         some = filled[:pulses, :: 1 + samples.shape[1] // _MOST_FREQUENCIES]
@@ -98,9 +123,13 @@ def _predicted(samples: Array, deramp: Array, missing: Array) -> Array:
             power_of(scipy.fft.fft(some * taper, length, 0)).mean(axis=1), length / 200, mode="wrap"
         )
         inverse = 1 / (spectrum / spectrum.max() + 1e-6)
-        weighted = scipy.fft.ifft(scipy.fft.fft(known, axis=0) * inverse[:, None], axis=0)
+        weighted = _filtered(known, inverse)
         filled[unknown] = -np.linalg.solve(scipy.fft.ifft(inverse)[unknown[:, None] - unknown], weighted[unknown])
-    return filled[:pulses] * deramp.conj()
+    return filled[:pulses], power_of(_filtered(filled, inverse)[:pulses]).mean(axis=1)
+
+
+def _filtered(samples: Array, response: Array) -> Array:
+    return scipy.fft.ifft(scipy.fft.fft(samples, axis=0) * response[:, None], axis=0)
 
 
 def _deramp(echoes: PhaseHistory) -> Array:

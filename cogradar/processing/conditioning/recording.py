@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cogradar.model.echoes import PhaseHistory, Spectrum
-from cogradar.model.frame import GroundFrame
+from cogradar.model.frame import GroundFrame, is_earth_centred
 from cogradar.processing.conditioning.geometry import FlightGeometry, holds_range_profiles, misfits, refuse_absurd
 from cogradar.processing.conditioning.interference import clean_frequencies, interfered_bands, notch
 from cogradar.processing.conditioning.offset import remove_offset
@@ -40,7 +40,8 @@ def condition(echoes: PhaseHistory) -> Conditioned:
     The result has `echoes`, `geometry`, `notes` on what was changed, and `warnings`. An absurd flight is refused.
     """
     frame = GroundFrame.of(echoes)
-    echoes, notes = frame.level(echoes), list[str]()
+    notes = ["The positions were read as Earth-centred."] if is_earth_centred(echoes) else []
+    echoes = frame.level(echoes)
     refuse_absurd(FlightGeometry.of(echoes))
     for stage in (even_pulses, replace_bad_pulses, remove_offset):
         echoes, done = stage(echoes)

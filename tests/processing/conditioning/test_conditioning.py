@@ -43,6 +43,7 @@ FAULTS = {
     "empty edge": (lambda echoes: scaled(echoes, BAND > -0.7), "empty frequencies"),
     "burst": (with_burst, "neighbours: 77."),
     "zeroed": (lambda echoes: scaled(echoes, (PULSES % 50 != 9)[:, None]), "9, 59, 109, 159, 209."),
+    "flipped": (lambda echoes: scaled(echoes, np.where(PULSES % 100 == 77, -1, 1)[:, None]), "neighbours: 77, 177."),
     "dropped": (lambda echoes: echoes.during(PULSES % 60 != 30), "30, 90, 150, 210."),
     "offset": (with_offset, "DC offset"),
     "slower PRF": (lambda echoes: echoes.during((PULSES < 170) | (PULSES % 3 == 0)), "The PRF changes"),
@@ -92,7 +93,12 @@ def earth_centred(point_m):
     return point_m @ np.array([east, np.cross(up, east), up]) + origin_m
 
 
-@pytest.mark.parametrize("change", [lambda point_m: np.add(point_m, [0, 0, 820]), earth_centred])
+def easting_and_northing(point_m):
+    """As far from the origin as the equator is from the Earth's centre."""
+    return np.add(point_m, [500e3, 6358e3, 100])
+
+
+@pytest.mark.parametrize("change", [lambda point_m: np.add(point_m, [0, 0, 820]), earth_centred, easting_and_northing])
 def test_positions_come_back_in_the_recordings_frame(clean, change):
     echoes, truth = moved(clean[0], change), [each | {"position_m": change(each["position_m"])} for each in clean[1]]
     assert score(process(echoes, refocused_movers=0).detections, truth)[0] == 4
@@ -113,6 +119,10 @@ def test_data_that_contradict_their_geometry_get_a_warning(clean):
     echoes = clean[0]
     far = toolbox.condition(replace(echoes, reference_range_m=echoes.reference_range_m / 1000))
     assert "reference_range_m" in far.warnings[0]
+    together = replace(echoes, rx_position_m=np.array([echoes.tx_position_m] * 4))
+    assert "one position" in toolbox.condition(together).warnings[0]
+    on_a_rail = moved(replace(echoes, time_s=echoes.time_s * 10), lambda point_m: point_m / 100)
+    assert "only 0.06 m/s" in toolbox.condition(on_a_rail).warnings[0]
     profiles = process(replace(echoes, samples=np.fft.ifft(echoes.samples)), refocused_movers=0)
     assert "range cells" in profiles.warnings[0] and profiles.interference_hz == []
 
