@@ -103,3 +103,8 @@ def test_the_drift_of_the_sea_is_not_taken_for_a_falling_gain():
     }
     predicted = [entry.predicted_detection_probability for entry in cogradar.run(scenario).log]
     assert min(predicted) >= predicted[0] - 0.15
+
+
+def test_a_fall_in_gain_is_followed_also_after_a_dip_by_chance():
+    log = fly("failing-hardware", seed=63, acquisitions=17).log  # the image before the fall is 0.8 dB darker
+    assert 10 * np.log10(log[16].setting.cost / log[14].setting.cost) == pytest.approx(3, abs=1.2)

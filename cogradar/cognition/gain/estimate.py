@@ -45,8 +45,8 @@ class GainEstimate:
 
     @property
     def spread_db(self) -> float:
-        """How far single images have lately differed from the estimate."""
-        return math.sqrt(np.mean(np.square(self._deviations_db)))
+        """How far single images have lately differed from the estimate, with the doubt that a jump adds."""
+        return math.sqrt(np.mean(np.square(self._deviations_db)) + self.jumps.spread_db**2)
 
     def update(self, features: Array, whole: Array, window: int, centers: Array, radius_db: float, blur: float) -> None:
         """Adds an image; the arguments are those of `Evidence.of`."""

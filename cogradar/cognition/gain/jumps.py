@@ -6,6 +6,8 @@ from cogradar.model.units import Array
 from cogradar.processing.imaging.backscatter import BackscatterImage
 
 _LEAST_JUMP_DB = 1.2
+_SPREAD_DB = 0.55
+"""The standard deviation of a jump's measured size, which speckle sets."""
 _DARKEST_DB = -22.0
 """Darker ground is too near the noise to follow."""
 _LEAST_OVERLAP = 30
@@ -24,6 +26,10 @@ class GainJumps:
         """The total to go back to if another fall follows; None after a comparison that showed none."""
         self._places_m, self._levels_db = np.zeros((0, 3)), np.zeros(0)
 
+    @property
+    def spread_db(self) -> float:
+        return _SPREAD_DB if self.total_db else 0.0
+
     def follow(self, image: BackscatterImage, level_db: Array, whole: Array) -> None:
         """Compares the levels of the `whole` windows with those of the last image at the same places."""
         offsets_m = (self._places_m - image.aperture.position_m) @ image.aperture.ground_axes.T
@@ -40,7 +46,7 @@ class GainJumps:
         self._levels_db = level_db[rows, columns]
 
     def _weigh(self, change_db: float, *, everywhere: bool) -> None:
-        falls = change_db < -_LEAST_JUMP_DB / 2
+        falls = everywhere and change_db < -_LEAST_JUMP_DB / 2
         if falls and self._before_fall_db is not None:
             self.total_db = self._before_fall_db
             return
