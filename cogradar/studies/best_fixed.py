@@ -24,6 +24,10 @@ _FINAL_TRIALS = 3
 _MISSION_TRIALS = 8
 _NEAR_FRONT = 0.03
 _MOST_REFLOWN = 9
+_DWELL_FACTORS = (0.5, 0.7, 1, 1.4)
+_MORE_CHANNELS = 2
+_KNEE = 0.85
+"""Without a mission, the front is filled in around the cheapest setting that locates this share of the most."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,9 +94,25 @@ class FixedSearch:
         reflown = self._try(near, _FINAL_TRIALS)
         front = _thinned(_on_front(reflown, 0), _MOST_ON_FRONT)
         if not has_mission:
-            return BestFixed(front=front, chosen=front[-1], meets_mission=None)
+            enough = _KNEE * reflown[front[-1]].location_probability
+            knee = next(each for each in front if reflown[each].location_probability >= enough)
+            return BestFixed(front=self._filled_in(front, knee, _FINAL_TRIALS), chosen=front[-1], meets_mission=None)
         chosen, meets = self._cheapest_that_meets()
-        return BestFixed(front=front, chosen=chosen, meets_mission=meets)
+        return BestFixed(front=self._filled_in(front, chosen, _MISSION_TRIALS), chosen=chosen, meets_mission=meets)
+
+    def _filled_in(self, front: list[Setting], around: Setting, trials: int) -> list[Setting]:
+        """Adds dwells in close steps where the front bends, since a straight line there would flatter a policy.
+
+        The same samples spread over more channels may locate better, so that is tried first.
+        """
+        counts = range(around.channels, min(around.channels + _MORE_CHANNELS, self._limits.channels[1]) + 1)
+        rivals = self._try(
+            (around.changed(channels=count, dwell_s=around.dwell_s * around.channels / count) for count in counts),
+            trials,
+        )
+        best = max(rivals, key=lambda each: rivals[each].location_probability)
+        steps = (self._allowed(best.changed(dwell_s=best.dwell_s * factor)) for factor in _DWELL_FACTORS)
+        return sorted(dict.fromkeys([*front, *steps]), key=lambda each: each.cost)
 
     def _try(self, settings: Iterable[Setting], trials: int) -> dict[Setting, Sample]:
         unique = list(dict.fromkeys(map(self._allowed, settings)))

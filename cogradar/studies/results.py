@@ -93,16 +93,15 @@ class Results:
 
     @cached_property
     def front(self) -> list[str]:
-        """The fixed settings that the search found and that no cheaper one outdoes in location, cheapest first."""
+        """The fixed settings that the search found and that no other, nor a mix of two, outdoes; cheapest first."""
         points = []
         for name, arm in self.description["arms"].items():
             samples, located = (
                 self.mean(name, metric).mean for metric in ("samples_per_acquisition", "location_probability")
             )
             if arm["policy"] == BEST_FIXED and samples is not None and located is not None:
-                points.append((samples, -located, name))
-        points.sort()
-        return [name for n, (_, missed, name) in enumerate(points) if all(missed < other for _, other, _ in points[:n])]
+                points.append((samples, located, name))
+        return _upper_hull(points)
 
     def against_front(self, name: str) -> tuple[Interval, str]:
         """A policy's location probability less the front's at the same samples, and the verdict on that.
@@ -229,3 +228,13 @@ def _verdict(paired: list[float], metric: str, comparisons: int, step: float) ->
 
 def _judged(verdict: str) -> dict[str, Any]:
     return {"significant": verdict in ("better", "worse"), "verdict": verdict}
+
+
+def _upper_hull(points: list[tuple[float, float, str]]) -> list[str]:
+    """From no samples and nothing located, each step goes to the point that gains most for the samples that it adds."""
+    hull, cost, located = [], 0.0, 0.0
+    while better := [each for each in points if each[0] > cost and each[1] > located]:
+        slopes = [(each[1] - located) / (each[0] - cost) for each in better]
+        cost, located, name = better[int(np.argmax(slopes))]
+        hull.append(name)
+    return hull or [name for *_, name in sorted(points)[:1]]

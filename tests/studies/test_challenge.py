@@ -12,6 +12,7 @@ import cogradar
 from cogradar.scenario.loader import bundled_scenarios, load_scenario
 from cogradar.studies import best_fixed, challenge
 from cogradar.studies.best_fixed import FixedSearch, Sample
+from cogradar.studies.results import _upper_hull
 
 
 def test_the_search_finds_the_cheapest_setting_of_a_closed_form():
@@ -36,8 +37,12 @@ def test_the_search_finds_the_cheapest_setting_of_a_closed_form():
     found = FixedSearch(scenario.limits, scenario.radar.setting, 50e6, True, fly).run()
     cheapest = 6 * 1200 * 50e6 / (-np.log(0.8) * 8 * 5)
     assert found.meets_mission and cheapest <= found.chosen.cost <= 1.1 * cheapest
-    on_front = [(each.cost, sample(each).location_probability) for each in found.front]
-    assert (np.diff(on_front, axis=0) > 0).all()
+    points = [(each.cost, sample(each).location_probability, each) for each in found.front]
+    hull = np.transpose([(each.cost, sample(each).location_probability) for each in _upper_hull(points)])
+    assert (np.diff(np.diff(hull[1]) / np.diff(hull[0])) <= 0).all()
+    for share in np.linspace(0.55, 1.35, 9):  # no fixed setting near the best lies much over the straight lines
+        between = found.chosen.changed(dwell_s=share * found.chosen.dwell_s)
+        assert sample(between).location_probability <= np.interp(between.cost, *hull) + 0.01
     assert np.mean([trials == 1 for trials in flights.values()]) > 0.7  # poor settings are dropped early
 
 
