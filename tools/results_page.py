@@ -3,15 +3,23 @@
 Its argument is the folder that holds `challenge` and `ablation`.
 """
 
+import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import closing
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import cogradar
+from cogradar.cognition.memory.store import Memory
+from cogradar.cognition.policies.learning import Learning
+from cogradar.numerics.threads import threads
+from cogradar.scenario.loader import load_scenario
+from cogradar.simulation.loop import Flight
 from cogradar.studies.ablation import HEADINGS, ablation_rows, ablation_table
 from cogradar.studies.challenge import PROBLEMS, VERSION
 from cogradar.studies.challenge_report import challenge_figure
@@ -22,6 +30,15 @@ from cogradar.studies.study import Study
 
 DOCS = Path(__file__).parent.parent / "docs"
 SAMPLES, MET, ALARMS = "samples_per_acquisition", "mission_met_fraction", "false_alarms_per_acquisition"
+MINUS = re.compile(r"-(?=\d)")
+SITE = "challenge/hilly-site"
+EARLIER: dict[str, dict[str, Any] | None] = {
+    "Nothing": None,
+    "The same site": {},
+    "Another site": {"scene.seed": 2},
+    "Another radar": {"radar.average_power_w": 1, "radar.azimuth_beamwidth_deg": 12},
+}
+"""How the flight that the memory holds differs from the one that is scored."""
 TWO_PERIODS = 9
 """The first acquisition of `patterned-emitter` that comes after two of its periods."""
 
@@ -54,8 +71,8 @@ From the second on, its true detection probability is {starved:.3f}, and that of
 
 ## A second flight
 
-`hilly-site`, {trials} trials. Each trial starts from a new memory, or from a copy of one that holds
-a single earlier flight.
+`hilly-site`, {trials} trials. Each trial starts from a new memory, or from one that holds a single earlier flight
+with a seed of its own. In brackets is the 95 % interval of the change from a new memory.
 
 {flights}
 
@@ -75,7 +92,7 @@ worse.
 
 def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [headings, ["---"] * len(headings), *rows]
-    return "\n".join(f"| {' | '.join(cell.replace('-0', '−0') for cell in line)} |" for line in lines)
+    return "\n".join(f"| {' | '.join(MINUS.sub('−', cell) for cell in line)} |" for line in lines)
 
 
 def evidence(study: Study, name: str = "learning") -> list[dict[str, Any]]:
@@ -123,33 +140,27 @@ def alarms_in_words(studies: dict[str, Study]) -> str:
     return "Nowhere has it significantly more false alarms than `fixed`, `sense-and-avoid` or the best fixed setting."
 
 
-def flight_rows(folder: Path, trials: int, seed: int) -> Iterator[list[str]]:
-    earlier = {
-        "A new memory": None,
-        "The same site": {},
-        "Another site": {"scene.seed": 2},
-        "Another radar": {"radar.average_power_w": 1, "radar.azimuth_beamwidth_deg": 12},
-    }
-    first = None
-    for number, (title, overrides) in enumerate(earlier.items()):
-        memory = None if overrides is None else folder / f"earlier-{number}.sqlite"
-        if memory and not memory.exists():
-            cogradar.run("challenge/hilly-site", seed=seed, overrides=overrides, memory=memory)
-        options = {
-            "trials": trials,
-            "seed": seed,
-            "memory": memory,
-            "out": folder / f"flight-{number}",
-            "figures": False,
-        }
-        study = cogradar.compare("challenge/hilly-site", ["learning"], **options)
-        first = first or study
-        cells = [f"{np.mean([[*each['met'], True].index(True) for each in evidence(study)]):.2f}"]
-        for metric, form in ((MET, "z.3f"), (SAMPLES, "z,.0f"), (ALARMS, "z.3f")):
-            ours, theirs = (each.values("learning", metric) for each in (study, first))
-            change = interval(ours[trial] - theirs[trial] for trial in ours)
-            span = f" ({change.low:+{form}} to {change.high:+{form}})" * (study is not first)
-            cells.append(format(study.mean("learning", metric).mean, form) + span)
+def second_flight(seed: int, earlier: dict[str, Any] | None) -> list[float]:
+    """The acquisitions until the mission is met, the share that meet it, the samples and the false alarms."""
+    with closing(Memory()) as memory, threads(1):
+        if earlier is not None:
+            list(Flight(load_scenario(SITE, earlier | {"seed": seed + 1}), Learning(), memory))
+        scores = [step.score for step in Flight(load_scenario(SITE, {"seed": seed}), Learning(), memory)]
+    met = [bool(score.mission_met) for score in scores]
+    means = np.mean([(score.mission_met, score.samples, score.false_alarms) for score in scores], axis=0)
+    return [[*met, True].index(True), *means]
+
+
+def flight_rows(trials: int, seed: int) -> Iterator[list[str]]:
+    seeds = range(1000 * seed, 1000 * seed + 2 * trials, 2)
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        found = [np.array(list(pool.map(second_flight, seeds, [each] * trials))) for each in EARLIER.values()]
+    for title, values in zip(EARLIER, found, strict=True):
+        cells = []
+        for ours, first, form in zip(values.T, found[0].T, ("z.2f", "z.3f", "z,.0f", "z.3f"), strict=True):
+            change = interval(ours - first)
+            span = f" ({change.low:+{form}} to {change.high:+{form}})" * (values is not found[0])
+            cells.append(format(ours.mean(), form) + span)
         yield [title, *cells]
 
 
@@ -195,11 +206,11 @@ if __name__ == "__main__":
             (
                 "The memory is of",
                 "Acquisitions until the mission is met",
-                "Mission met (95 % interval of the change)",
+                "Mission met",
                 "Samples",
                 "False alarms",
             ),
-            flight_rows(root, count, first_seed),
+            flight_rows(count, first_seed),
         ),
         ablated=ablated["steady"].trials,
         ablation=table(HEADINGS, ablation_table(ablation_rows(ablated))),

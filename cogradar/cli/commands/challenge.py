@@ -77,7 +77,10 @@ def _ablate(names: list[str], options: dict[str, Any], json: bool) -> dict[str, 
     if json:
         print_json({"results": ablation_rows(studies)})
     else:
-        print_table(HEADINGS, ablation_table(ablation_rows(studies)))
+        table = ablation_table(ablation_rows(studies))
+        print_table(HEADINGS[:-1], [row[:-1] for row in table])
+        print(f"\n{HEADINGS[-1]}:")
+        print_text("\n".join(f"  {row[0]}: {row[-1]}" for row in table))
         print_text(
             f"\nThe numbers are mean changes over the problems. Each problem's are in {options['out'] / 'ablation.csv'}"
         )

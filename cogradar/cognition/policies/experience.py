@@ -66,8 +66,11 @@ class Experience:
             **{name: type(value)(self.episode.setting.get(name, value)) for name, value in vars(self.start).items()}
         )
 
-    def review_opening(self, seen: Observation, wanted: Setting) -> list[str]:
-        """After the first acquisition, stores the setting `wanted` next, or judges the one that was recalled."""
+    def review_opening(self, seen: Observation, wanted: Setting, *, raised: bool) -> list[str]:
+        """After the first acquisition, stores the setting `wanted` next, or judges the one that was recalled.
+
+        `raised` says that the first setting lacked the margin, though it may have seemed to meet the mission.
+        """
         cnr_db = seen.measures.cnr_db + float(to_db(seen.setting.bandwidth_hz / 100e6))
         episode, outcome = self.episode, {"notch_width_ratio": seen.measures.notch_width_ratio}
         if episode is not None and self.opening is not None:
@@ -80,7 +83,7 @@ class Experience:
             return [
                 f"episode {episode.id} gave the first setting, and " + ("still holds" if holds else "is now distrusted")
             ]
-        if not seen.mission_met and wanted != seen.setting:
+        if (raised or not seen.mission_met) and wanted != seen.setting:
             new = Episode(
                 context=self._context | {_CNR: cnr_db}, setting=asdict(wanted), outcome=outcome, trust=1.0, visits=1
             )

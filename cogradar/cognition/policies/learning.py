@@ -67,7 +67,8 @@ class Learning(Rules):
         decision.recalled.extend(recalled)
         if seen.acquisition == 0:
             asked = {change.parameter: change.to for change in decision.changes if change.parameter != "carrier_hz"}
-            decision.recalled.extend(experience.review_opening(seen, seen.setting.changed(**asked)))
+            raised = any(change.rule == "gamma4" for change in decision.changes)
+            decision.recalled.extend(experience.review_opening(seen, seen.setting.changed(**asked), raised=raised))
         return decision
 
     def _consult_site(self, seen: Observation, experience: Experience) -> list[str]:

@@ -30,6 +30,8 @@ class SiteMap:
         self._observed_from_m = np.full(3, np.inf)
         self._wind = 1.0
         """How much more the ground sways now than in the map."""
+        self._brighter_db = 0.0
+        """How much brighter it reads, as it does to a radar with another error in its gain."""
 
     def observe(self, predictor: Predictor, places_m: Array, class_ids: Array) -> list[str]:
         """Checks the map against this dwell's clutter and adds that, with the classes seen at these places.
@@ -61,7 +63,10 @@ class SiteMap:
         ]
 
     def recalled(self, predictor: Predictor) -> Predictor:
-        """The predictor with the map's clutter wherever the beam has not yet shown the ground of its dwell."""
+        """The predictor with the map's clutter wherever the beam has not yet shown the ground of its dwell.
+
+        A map may be of another radar or season, so it can add to the clutter that is expected, and not take from it.
+        """
         if not self._fits:
             return predictor
         cell_m, sine, per_gamma, ground_m = _ground(predictor)
@@ -72,8 +77,8 @@ class SiteMap:
         mapped = np.isfinite(gamma_db) & (sine > predictor.clutter.sine[-1])
         clutter = ClutterMap(
             sine=sine,
-            cnr_hz=np.where(mapped, per_gamma * from_db(gamma_db), measured[0]),
-            motion=np.where(mapped, motion * self._wind, measured[1]),
+            cnr_hz=np.fmax(mapped * per_gamma * from_db(gamma_db + self._brighter_db), measured[0]),
+            motion=np.fmax(mapped * motion * self._wind, measured[1]),
             residue=predictor.clutter.residue,
         )
         return replace(predictor, clutter=clutter)
@@ -90,6 +95,7 @@ class SiteMap:
         self._fits = bool(misfit_db <= min(self._fit_db, max(even_db, self._fit_db / 2)))
         if self._fits:
             now, then = (np.average(each[1, both], weights=from_db(each[0, both])) for each in (layers, stored))
+            self._brighter_db = float(np.mean(now_db - then_db))
             self._wind = float((now + 0.02) / (then + 0.02))
         for place in _tiles(cells) if not self._fits else ():
             if (tile := self._earlier.pop((cell_m, place), None)) is not None:
