@@ -27,7 +27,7 @@ def error_at_the_forest(run):
 
 def test_the_map_shows_the_forest_beyond_the_beam(tmp_path):
     first, second = (fly(seed, tmp_path / "m.sqlite") for seed in (1, 2))
-    assert "fits this ground" in second.decisions[0]["recalled"][-1]
+    assert "fits this ground" in second.decisions[0]["recalled"][0]
     assert error_at_the_forest(first) > 0.04
     assert abs(error_at_the_forest(second)) < 0.02
     (tile,) = [each.values for each in second.memory if each.kind == "tile" and each.values["place"] == [1, 0]]
@@ -40,8 +40,19 @@ def test_the_map_of_another_site_is_dropped_and_changes_nothing(tmp_path):
     other = {"scene.seed": 8, "scene.regions": [FOREST | {"cover": "water"}]}
     fly(1, tmp_path / "m.sqlite", **other)
     misled, fresh = fly(2, tmp_path / "m.sqlite"), fly(2, None)
-    assert "does not fit" in misled.decisions[0]["recalled"][-1]
+    assert "does not fit" in misled.decisions[0]["recalled"][0]
     assert misled.metrics["mission_met_fraction"] >= fresh.metrics["mission_met_fraction"]
+
+
+def test_the_map_of_another_radar_never_makes_it_spend_less(tmp_path):
+    def second_setting(memory):
+        return (
+            cogradar.run("challenge/hilly-site", seed=41, overrides={"acquisitions": 2}, memory=memory).log[1].setting
+        )
+
+    other = {"radar.average_power_w": 1, "radar.azimuth_beamwidth_deg": 12, "acquisitions": 3}
+    cogradar.run("challenge/hilly-site", seed=2028, overrides=other, memory=tmp_path / "m.sqlite")
+    assert second_setting(tmp_path / "m.sqlite").cost >= 0.97 * second_setting(None).cost
 
 
 def shuttle(revisits=7):
