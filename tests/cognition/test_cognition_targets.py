@@ -13,7 +13,7 @@ from cogradar.cognition.policies.rules import Rules
 from cogradar.scenario.loader import load_scenario
 from cogradar.simulation.loop import Flight
 
-SEEDS = range(9000, 9020) if os.environ.get("COGRADAR_VALIDATION") else range(1, 2)
+SEEDS = range(12000, 12020) if os.environ.get("COGRADAR_VALIDATION") else range(1, 2)
 CHEAP = {"radar.prf_hz": 900, "radar.channels": 2, "radar.limits": {}, "scene.traffic.density_per_km": 0}
 
 
