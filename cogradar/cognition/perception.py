@@ -1,6 +1,7 @@
 """Runs a receive chain under a policy, and measures what the rules read. The loop and `process` share it."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
@@ -79,7 +80,7 @@ class Perception:
     def detections(self) -> list[Detection]:
         return self.outcome.detections
 
-    @property
+    @cached_property
     def refocused(self) -> list[Refocused]:
         return self.outcome.refocused()
 
