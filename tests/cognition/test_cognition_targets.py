@@ -13,7 +13,7 @@ from cogradar.cognition.policies.rules import Rules
 from cogradar.scenario.loader import load_scenario
 from cogradar.simulation.loop import Flight
 
-SEEDS = range(12000, 12020) if os.environ.get("COGRADAR_VALIDATION") else range(1, 2)
+SEEDS = range(15000, 15020) if os.environ.get("COGRADAR_VALIDATION") else range(1, 2)
 CHEAP = {"radar.prf_hz": 900, "radar.channels": 2, "radar.limits": {}, "scene.traffic.density_per_km": 0}
 
 
@@ -42,7 +42,14 @@ def test_land_is_named_rightly_away_from_boundaries(error_db):
     assert np.mean(list(shares.values())) >= (0.85 if error_db else 0.9)
 
 
-@pytest.mark.parametrize("texture", [{"row_spacing_m": 14, "row_direction_deg": 90}, {"block_m": 14, "contrast_db": 6}])
+@pytest.mark.parametrize(
+    "texture",
+    [
+        {"row_spacing_m": 14, "row_direction_deg": 90},
+        {"row_spacing_m": 10, "row_direction_deg": 0},
+        {"block_m": 14, "contrast_db": 6},
+    ],
+)
 def test_texture_alone_separates_two_covers_of_equal_backscatter(texture):
     covers = [{"name": "plain", "gamma_db": -15, "texture_shape": 30}, {"name": "rough", "gamma_db": -15} | texture]
     half = {"cover": "rough", "polygon_m": [[0, -900], [900, -900], [900, 900], [0, 900]]}

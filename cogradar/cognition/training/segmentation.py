@@ -26,6 +26,8 @@ _LEAST_LEARNED_DB = -29.0
 """What gives less echo than this may be shadow, and teaches no class."""
 _NOVEL_SHARE = 0.6
 """Over two windows the features scatter less, and ground is unknown at this share of the class distance."""
+_FINER_DETAIL_DB = 0.4
+"""A boundary has most of its detail at the coarsest scale. Ground with this much more at a finer one is no boundary."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,7 +85,8 @@ def segment(
     """Segments `features` `[row, column, feature]`; while γ1 > 0, learns a class (`room` at most) and segments again.
 
     `sides` are those of the texture window and of a sub-block, and the first `compared` features count. Only ground
-    that is even and unknown over two windows counts towards α1 and teaches a class, so a boundary does neither.
+    that is even and unknown over two windows counts towards α1 and teaches a class, so a boundary does neither. Unless
+    it has a fine texture, the ground around it must be unknown too.
     """
     window, side = sides
     whole, radius = whole_windows(valid, window), limits.class_distance_db
@@ -91,6 +94,7 @@ def segment(
     step = max(window // 4, 1)
     thin, span = np.s_[::step, ::step], round(window / step) | 1
     wide, even = _wider_view(features[thin], whole[thin], span, radius)
+    textured = wide[..., 1:3].max(axis=-1) > wide[..., 3] + _FINER_DETAIL_DB
     rows, columns = np.indices(even.shape) * step // side
     block = rows * (columns.max() + 1) + columns
     centers, new_support, gammas = known, list[int](), list[int]()
@@ -100,7 +104,7 @@ def segment(
         )
         novel = minimum_filter(squared, 2 * span - 1) > (_NOVEL_SHARE * radius) ** 2
         novel &= wide[..., 0] > _LEAST_LEARNED_DB
-        cores = even & minimum_filter(~valid[thin] | novel, 2 * span - 1)
+        cores = even & ((novel & textured) | minimum_filter(~valid[thin] | novel, 2 * span - 1))
         strange = valid[thin] & maximum_filter(cores, 2 * span - 1)
         unclassified, classified = (
             np.bincount(block[where], minlength=block.max() + 1) for where in (strange, valid[thin] & ~novel)
