@@ -40,6 +40,17 @@ def test_random_hops_are_seldom_gambled_on():
     assert not any(tracker.pattern() for *_, tracker in flights)
 
 
+def test_a_dwell_holds_a_hop_as_often_as_its_share_of_the_revisit_says():
+    """Among three places drawn anew in each revisit, two draws in three are a change. Any change spoils this band."""
+    tracker = followed(np.random.default_rng(0).choice(CENTERS_HZ, 48))[2]
+    band = best_band(tracker.forecast(48), 200e6, LIMITS, 9.9e9, Thresholds())
+    usable, chances = band.outcomes(np.array([0.1, 0.3]), 2)
+    assert chances.sum(axis=0) == pytest.approx(1)
+    assert chances[usable < 0.9 * band.usable.min()].sum(axis=0) == pytest.approx(
+        np.array([0.05, 0.15]) * 2 / 3, rel=0.1
+    )
+
+
 def test_a_pattern_that_changes_is_learned_anew():
     clean, *_ = followed([*in_turn(1.35, 30), *in_turn(2.3, 60, order=(2, 1, 0))])
     assert clean[-25:].mean() >= 0.85

@@ -30,6 +30,15 @@ class BandChoice:
     probability: Array
     risk: float
     """The probability of the spectra for which no provision is made."""
+    usable_in_hop: Array
+    """As `usable`, for each of the forecast's hops."""
+    hops_per_revisit: Array
+
+    def outcomes(self, dwells_s: Array, revisit_s: float) -> tuple[Array, Array]:
+        """The usable shares `[outcome]`, and their probabilities `[outcome, dwell]`."""
+        hopping = np.outer(self.hops_per_revisit, dwells_s / np.maximum(dwells_s, revisit_s))
+        staying = np.outer(self.probability, 1 - hopping.sum(axis=0))
+        return np.append(self.usable, self.usable_in_hop), np.vstack([staying, hopping])
 
     @property
     def clean_probability(self) -> float:
@@ -83,6 +92,7 @@ def best_band(
     best = np.lexsort(merits)[-1]
     carrier_hz = float(carriers_hz[best])
     bins = np.searchsorted(edges_hz[1:-1], frequencies_in((carrier_hz - half_hz, carrier_hz + half_hz)))
+    busy_in_hop, hops_per_revisit = forecast.hops()
     return BandChoice(
         carrier_hz=carrier_hz,
         bandwidth_hz=bandwidth_hz,
@@ -90,6 +100,8 @@ def best_band(
         usable=usable_share(~forecast.busy[:, bins]),
         probability=probability,
         risk=forecast.risk(thresholds),
+        usable_in_hop=usable_share(~busy_in_hop[:, bins]),
+        hops_per_revisit=hops_per_revisit,
     )
 
 

@@ -144,10 +144,11 @@ class Planner:
         """With the first dwell that meets the mission, or one `between` it and the one before; else the best."""
         band, required = self._band(setting.bandwidth_hz), self._mission.detection_probability
         setting = setting.changed(carrier_hz=band.carrier_hz)
-        shares, which = np.unique(band.usable.round(4), return_inverse=True)
+        usable, chances = band.outcomes(dwells_s, self._seen.briefing.revisit_s)
+        shares, which = np.unique(usable.round(4), return_inverse=True)
         factors = self._bias * np.append(shares, band.surely_usable * margin)
         *by_share, assured = self._predictor.probabilities(setting, dwells_s, factors)
-        expected = band.probability @ np.array(by_share)[which]
+        expected = (chances * np.array(by_share)[which]).sum(axis=0)
         enough = functions.alpha5(assured, required, self._mission.resolves(setting.bandwidth_hz))
         place = int(enough.argmax() if enough.any() else expected.argmax())
         share = 1.0

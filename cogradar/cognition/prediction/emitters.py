@@ -23,6 +23,7 @@ _NEW_PLACES = 8
 _RULED_OUT = 0.03
 _LEAST_RETURN = 0.08
 """An emitter that hops in no pattern returns to each of its places with at least this probability."""
+_RAREST_HOP = 0.01
 _BASES = {
     "random": "how often the spectrum has changed",
     "chain": "the order in which the spectrum has changed",
@@ -47,6 +48,15 @@ class Forecast:
     def risk(self, thresholds: Thresholds) -> float:
         """The probability of the spectra for which no provision is made."""
         return thresholds.hopping_risk if self.erratic else thresholds.emitter_risk
+
+    def hops(self) -> tuple[Array, Array]:
+        """What is busy `[hop, bin]` in a dwell within which the spectrum changes, and how often a revisit each comes.
+
+        The less sure it is which of two spectra the dwell will meet, the likelier the change falls near the dwell.
+        """
+        rates = np.triu(2 * np.outer(self.probability, self.probability), 1)
+        first, second = np.nonzero(rates > _RAREST_HOP)
+        return self.busy[first] | self.busy[second], rates[first, second]
 
 
 def occupancy(bands: list[Band], within: Band) -> Array:
