@@ -119,7 +119,7 @@ def add_clutter(
 
 def _cell_gain(echoes: PhaseHistory, lattice: Lattice) -> float:
     """A range-Doppler cell's power over that which one scatterer of the lattice adds to a sample."""
-    return lattice.range_m.size * echoes.prf_hz / (lattice.sine_step * lattice.aperture.doppler_per_sine_hz)
+    return float(lattice.range_m.size * echoes.prf_hz / (lattice.sine_step * lattice.aperture.doppler_per_sine_hz))
 
 
 def scatterer_power(
@@ -223,8 +223,10 @@ def correlated_draws(rng: np.random.Generator, coherence: Array, power: Array, c
         complex_normal(rng, (factor.shape[1], *power.shape)),
         np.empty((len(factor), *power.shape), np.complex64),
     )
-    parallel_map(
-        lambda rows: np.multiply(np.tensordot(factor, white[:, rows], 1), np.sqrt(power[rows]), out=drawn[:, rows]),
-        _row_chunks(power.shape),
-    )
+
+    def mix(rows: slice) -> None:
+        scaled = white[:, rows] * np.sqrt(power[rows], dtype=np.float32)
+        np.matmul(factor, scaled.swapaxes(0, 1), out=drawn[:, rows].swapaxes(0, 1))
+
+    parallel_map(mix, _row_chunks(power.shape))
     return drawn

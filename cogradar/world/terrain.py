@@ -81,6 +81,7 @@ class Terrain:
             power = read_power_image(scene.backscatter_map.path, scene.backscatter_map.scale).ascending
             self._map = power * (from_db(scene.backscatter_map.median_gamma_db) / np.median(power[power > 0]))
         self._tile = lru_cache(maxsize=128)(self._generate)
+        self._joined = lru_cache(maxsize=1)(self._join)
 
     def ground(self, x_m: tuple[float, float], y_m: tuple[float, float]) -> Ground:
         """The whole tiles that cover these spans."""
@@ -89,6 +90,9 @@ class Terrain:
             pixel_m *= 2
         size_m = _TILE_PIXELS * pixel_m
         columns, rows = (range(math.floor(lo / size_m), math.floor(hi / size_m) + 1) for lo, hi in (x_m, y_m))
+        return self._joined(columns, rows, pixel_m)
+
+    def _join(self, columns: range, rows: range, pixel_m: float) -> Ground:
         tiles = [[self._tile(column, row, pixel_m) for column in columns] for row in rows]
         return Ground(
             corner_m=tiles[0][0].corner_m,

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import minimum_filter
 
 from cogradar.model.units import Array, from_db, to_db
+from cogradar.numerics.order import local_minimum
 from cogradar.processing.texture import DARKEST, FEATURE_WEIGHTS, local_mean, roughness
 
 ERRORS_DB = np.arange(-10, 10.1, 0.5, dtype=np.float32)
@@ -60,7 +60,7 @@ class Evidence:
         weights = _weights(samples[:, 0])
         return cls(
             weight=weights.mean(),
-            misfit=minimum_filter(misfit, (1, 3, 3))[:, whole] @ weights / weights.size,
+            misfit=local_minimum(misfit, 3)[:, whole] @ weights / weights.size,
             agreement=_agreement(features[..., 0], whole, centers[:, 0, 0]),
             blur=weights.mean() * min(max(blur - 1, 0), _MOST_BLUR),
         )

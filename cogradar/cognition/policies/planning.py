@@ -53,6 +53,7 @@ class Planner:
                 forecast, bandwidth_hz, self._limits, seen.setting.carrier_hz, self._thresholds
             )
         )
+        self._dwells_s = np.unique(np.geomspace(*self._limits.dwell_s, _DWELLS))
         self._plans: dict[Setting, Plan] = {}
 
     def best(self) -> Plan:
@@ -119,9 +120,7 @@ class Planner:
             )
         )[0]
         if key not in self._plans:
-            self._plans[key] = self._plan(
-                key, np.unique(np.geomspace(*self._limits.dwell_s, _DWELLS)), self._margin, between=True
-            )
+            self._plans[key] = self._plan(key, self._dwells_s, self._margin, between=True)
         return self._plans[key]
 
     def _cheapest_trimmed(self) -> Plan:

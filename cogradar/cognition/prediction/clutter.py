@@ -10,6 +10,7 @@ import numpy as np
 from cogradar.model.aperture import Aperture
 from cogradar.model.sensor import Sensor
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, Array, power_of
+from cogradar.numerics.order import median
 from cogradar.processing.imaging.cube import Cube
 from cogradar.processing.imaging.topography import Topography
 
@@ -55,7 +56,7 @@ class ClutterMap:
         power = power.reshape(stretches, rows, -1, bins, len(modes)).transpose(4, 0, 2, 1, 3)
         power = power.reshape(*power.shape[:3], -1)
         # Texture makes the mean of the ground exceed its median, so only what is far above the median is cut off.
-        limit = np.median(power, axis=-1, keepdims=True) * _CUT_OFF / math.log(2)
+        limit = median(power) * _CUT_OFF / math.log(2)
         excess = np.minimum(power, limit).mean(axis=-1) / (1 - math.exp(-_CUT_OFF)) - 1
         cnr = np.maximum(excess[0], 1e-3) / len(modes)
         motion, residue = np.zeros_like(cnr), USUAL_RESIDUE

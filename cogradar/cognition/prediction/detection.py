@@ -126,7 +126,7 @@ class Predictor:
         lags_s, aperture, mission = self._lags_s(setting), self.aperture, self.mission
         if lags_s.size < 2:
             return 0.0
-        sinr = max(np.nanmedian(self._snr_per_s) * setting.dwell_s * lags_s.size / 4, 2 * self.filters.threshold)
+        sinr = max(self._median_snr_per_s * setting.dwell_s * lags_s.size / 4, 2 * self.filters.threshold)
         error_mps = setting.wavelength_m / (4 * math.pi * lags_s.std() * math.sqrt(2 * sinr))
         tolerance_mps = mission.position_tolerance_m * aperture.speed_mps / aperture.center_range_m
         return math.erf(min(tolerance_mps, mission.velocity_tolerance_mps) / (error_mps * math.sqrt(2)))
@@ -201,6 +201,10 @@ class Predictor:
         if self.topography_ahead:
             level = level * self.topography_ahead.point_gains(self.sensor.antenna, range_m, self._sine)
         return self.sensor.peak_snr(self.aperture, range_m, self._sine, 1.0) * level
+
+    @cached_property
+    def _median_snr_per_s(self) -> float:
+        return float(np.nanmedian(self._snr_per_s))
 
     @property
     def aperture_ahead(self) -> Aperture:

@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, maximum_filter, minimum_filter
+from scipy.ndimage import distance_transform_edt
 
 from cogradar.cognition.functions import alpha1, gamma1
 from cogradar.cognition.memory.classes import MOST_CLASSES, class_centers, patch_within
 from cogradar.cognition.thresholds import Thresholds
 from cogradar.cognition.training.survey import Survey
 from cogradar.model.units import Array, to_db
+from cogradar.numerics.order import local_minimum
 from cogradar.processing.texture import (
     FEATURE_WEIGHTS,
     local_mean,
@@ -102,10 +103,10 @@ def segment(
         squared = np.where(
             whole[thin], squared_distances(wide[..., :compared], centers).min(axis=0, initial=np.inf), np.inf
         )
-        novel = minimum_filter(squared, 2 * span - 1) > (_NOVEL_SHARE * radius) ** 2
+        novel = local_minimum(squared, 2 * span - 1) > (_NOVEL_SHARE * radius) ** 2
         novel &= wide[..., 0] > _LEAST_LEARNED_DB
-        cores = even & ((novel & textured) | minimum_filter(~valid[thin] | novel, 2 * span - 1))
-        strange = valid[thin] & maximum_filter(cores, 2 * span - 1)
+        cores = even & ((novel & textured) | local_minimum(~valid[thin] | novel, 2 * span - 1))
+        strange = valid[thin] & ~local_minimum(~cores, 2 * span - 1)
         unclassified, classified = (
             np.bincount(block[where], minlength=block.max() + 1) for where in (strange, valid[thin] & ~novel)
         )
@@ -148,7 +149,7 @@ def classify(squared: Array, whole: Array, window: int) -> tuple[Array, Array]:
     """
     if not len(squared):
         return np.full(whole.shape, UNCLASSIFIED), np.full(whole.shape, np.inf)
-    best = minimum_filter(np.where(whole, squared, np.float32(np.inf)), (1, window, window))
+    best = local_minimum(np.where(whole, squared, np.float32(np.inf)), window)
     return best.argmin(axis=0), np.sqrt(best.min(axis=0))
 
 

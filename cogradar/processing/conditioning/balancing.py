@@ -5,6 +5,7 @@ import scipy.fft
 from scipy.ndimage import uniform_filter1d
 
 from cogradar.model.units import Array, power_of
+from cogradar.numerics.order import median
 from cogradar.processing.suppression.covariance import mean_outer_product
 
 DEAD = 0.25
@@ -31,7 +32,7 @@ def passband_mismatch(grid: Array) -> Array:
         grid[:, chosen] * scipy.fft.ifftshift(np.hanning(times)).astype(np.float32), overwrite_x=True
     )
     power = power_of(spectra).sum(axis=0)
-    by_doppler = (power / np.maximum(np.median(power, axis=1, keepdims=True), 1e-30)).mean(axis=0)
+    by_doppler = (power / np.maximum(median(power), 1e-30)).mean(axis=0)
     loud = np.argsort(by_doppler)[-max(times // 4, 4) :]
     weight = np.minimum(np.quantile(by_doppler[loud], 0.8) / np.maximum(by_doppler[loud], 1e-30), 1)
     covariances = mean_outer_product((spectra[..., loud] * weight).transpose(1, 2, 0))

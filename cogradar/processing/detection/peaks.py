@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cogradar.model.units import Array, power_of, to_db
+from cogradar.numerics.order import median
 from cogradar.processing.detection.amf import DetectionMap
 from cogradar.processing.detection.velocity import apparent_velocity
 from cogradar.processing.imaging.cube import Cube
@@ -114,7 +115,7 @@ def local_covariances(patches: Array, trained: Array) -> Array:
     roots = np.linalg.cholesky(trained)
     whitened = patches[:, (apart >= GUARD) & (apart <= 2 * GUARD)] @ np.linalg.inv(roots).swapaxes(1, 2)
     energy = np.vecdot(whitened, whitened).real
-    usual = energy <= 8 * np.median(energy, axis=1, keepdims=True)
+    usual = energy <= 8 * median(energy)
     values, vectors = np.linalg.eigh(mean_outer_product(whitened * usual[..., None], usual.sum(axis=1)))
     vectors = roots @ vectors
     return (vectors * np.where(values > _RING_SPREAD, values, 1)[:, None]) @ vectors.conj().swapaxes(1, 2)

@@ -53,7 +53,7 @@ def passes_for_ground(velocity_mps: Array, aperture: Aperture, slowest_mps: floa
 
 def detection_probability(sinr: Array, threshold: Array | float, swerling: int) -> Array:
     """For a point of this mean SINR in the middle of a cell, which lies anywhere in its cell."""
-    usual = float(f"{np.median(threshold):.2g}")
+    usual = float(f"{threshold if isinstance(threshold, float) else np.median(threshold):.2g}")
     return np.interp(to_db(sinr * usual / threshold), _SINR_DB, _curve(usual, swerling))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from cogradar.model.mission import Mission
 from cogradar.model.units import Array
+from cogradar.numerics.order import median
 from cogradar.processing.ambiguity import folded
 from cogradar.processing.detection.peaks import GUARD, REACH, Peak, output_sinr
 from cogradar.processing.imaging.cube import Cube
@@ -43,7 +44,7 @@ def clutter_edge_level(power: Array, doppler_hz: Array, clutter_bandwidth_hz: fl
     near = slice(REACH - GUARD, REACH + GUARD + 1)
     before, after = slice(None, near.start), slice(near.stop, None)
     sides = power[:, before, near], power[:, after, near], power[:, near, before], power[:, near, after]
-    levels = np.median([side.reshape(len(power), -1) for side in sides], axis=2) / math.log(2)
+    levels = median(np.array([side.reshape(len(power), -1) for side in sides]))[..., 0] / math.log(2)
     levels[2:] *= np.abs(doppler_hz) <= _MAIN_LOBE_BEAMWIDTHS * clutter_bandwidth_hz
     level = levels.max(axis=0)
     return np.where(level > _EDGE_SPREAD, level, 1)
