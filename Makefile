@@ -44,8 +44,8 @@ experiments: .venv/installed
 	$(BIN)/python tools/experiments_page.py
 
 results: .venv/installed
-	$(BIN)/cogradar challenge --seed 2028 --trials 30 --out runs/results/challenge
-	$(BIN)/cogradar challenge --seed 2028 --ablation --out runs/results/ablation
+	$(BIN)/cogradar challenge --seed 2029 --trials 30 --out runs/results/challenge
+	$(BIN)/cogradar challenge --seed 2029 --ablation --out runs/results/ablation
 	$(BIN)/python tools/results_page.py runs/results
 
 $(BIN)/python:

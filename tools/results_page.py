@@ -3,6 +3,7 @@
 Its argument is the folder that holds `challenge` and `ablation`.
 """
 
+import itertools
 import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,6 +18,7 @@ import numpy as np
 import cogradar
 from cogradar.cognition.memory.store import Memory
 from cogradar.cognition.policies.learning import Learning
+from cogradar.model.units import Array
 from cogradar.numerics.threads import threads
 from cogradar.scenario.loader import load_scenario
 from cogradar.simulation.loop import Flight
@@ -39,6 +41,7 @@ EARLIER: dict[str, dict[str, Any] | None] = {
     "Another radar": {"radar.average_power_w": 1, "radar.azimuth_beamwidth_deg": 12},
 }
 """How the flight that the memory holds differs from the one that is scored."""
+SWEPT_PROBLEMS, SWEPT_ERRORS_DB, SWEPT_TRIALS = ("steady", "ground-and-wind"), (-4, -3, 0, 3), 10
 TWO_PERIODS = 9
 """The first acquisition of `patterned-emitter` that comes after two of its periods."""
 
@@ -68,6 +71,14 @@ that [the score](metrics.md) computes for that target. The last column has no va
 
 With 2 mW in place of 50 mW on `steady`, `learning` claims the mission in {claims} of {claimable} acquisitions.
 From the second on, its true detection probability is {starved:.3f}, and that of `fixed-max` is {most:.3f}.
+
+## An error in calibration
+
+The radar finds its own gain from the ground, and the problems all have an error of −2 dB. These are {swept} trials of
+`learning` for each of several errors. *Claimed* is the share of the acquisitions in which it predicts that the
+mission is met.
+
+{calibration}
 
 ## A second flight
 
@@ -164,12 +175,34 @@ def flight_rows(trials: int, seed: int) -> Iterator[list[str]]:
         yield [title, *cells]
 
 
+def claims_of(flights: list[dict[str, Any]]) -> Array:
+    """`[trial, acquisition]`: marks those in which the radar predicted that the mission was met."""
+    return np.array([each["predicted"] for each in flights]) >= [each["required"] for each in flights]
+
+
+def calibration_rows(folder: Path, seed: int) -> Iterator[list[str]]:
+    for problem, error_db in itertools.product(SWEPT_PROBLEMS, SWEPT_ERRORS_DB):
+        study = cogradar.compare(
+            f"challenge/{problem}",
+            ["learning"],
+            trials=SWEPT_TRIALS,
+            seed=seed,
+            overrides={"radar.calibration_error_db": error_db},
+            out=folder / "calibration" / f"{problem}{error_db:+}",
+            figures=False,
+        )
+        flights = evidence(study)
+        shares = claims_of(flights).mean(), study.mean("learning", MET).mean
+        probabilities = (np.mean([each[key] for each in flights]) for key in ("predicted", "reference"))
+        yield [f"`{problem}`", f"{error_db:+} dB", *(f"{each:.2f}" for each in (*shares, *probabilities))]
+
+
 def starved(folder: Path, trials: int, seed: int) -> dict[str, float]:
     overrides = {"radar.average_power_w": 0.002, "acquisitions": 4}
     options = {"trials": trials, "seed": seed, "overrides": overrides, "out": folder / "starved", "figures": False}
     study = cogradar.compare("challenge/steady", ["learning", "fixed-max"], **options)
     ours, most = (evidence(study, name) for name in study.names)
-    claims = np.array([each["predicted"] for each in ours]) >= [each["required"] for each in ours]
+    claims = claims_of(ours)
     reached = [np.mean([each["reference"][1:] for each in flights]) for flights in (ours, most)]
     return {"claims": claims.sum(), "claimable": claims.size, "starved": reached[0], "most": reached[1]}
 
@@ -201,6 +234,11 @@ if __name__ == "__main__":
         predictions=table(
             ("Problem", "Counted", "True", "Predicted for the setting in use", "Predicted a dwell ahead"),
             [prediction_row(*each) for each in scored.items()],
+        ),
+        swept=SWEPT_TRIALS,
+        calibration=table(
+            ("Problem", "Error", "Claimed", "Mission met", "Predicted detection", "True detection"),
+            calibration_rows(root, first_seed),
         ),
         flights=table(
             (
