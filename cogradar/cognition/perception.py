@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -84,12 +84,14 @@ class Perception:
     def refocused(self) -> list[Refocused]:
         return self.outcome.refocused()
 
-    def __getattr__(self, name: str) -> Any:
-        """A user's reward may also read `survey`, `training`, `assessment`, `calibration` and `found` from here."""
-        for part in (vars(self).get("appraisal"), getattr(vars(self).get("outcome"), "filtering", None)):
-            if part and name in vars(part):
-                return getattr(part, name)
-        raise AttributeError(f"this perception has no {name}")
+    if not TYPE_CHECKING:  # or a type checker would pass any misspelt attribute
+
+        def __getattr__(self, name: str) -> Any:
+            """A user's reward may also read `survey`, `training`, `assessment`, `calibration` and `found` from here."""
+            for part in (vars(self).get("appraisal"), getattr(vars(self).get("outcome"), "filtering", None)):
+                if part and name in vars(part):
+                    return getattr(part, name)
+            raise AttributeError(f"this perception has no {name}")
 
 
 def perceive(
