@@ -96,7 +96,7 @@ def fly(
     try:
         for step in Flight(scenario, policy, memory):
             if folder:
-                folder.append(step.record, *_rows(step.score))
+                folder.append(step.record, _detection_rows(step.score), truth_rows(step.score))
                 keep_score(folder.path, step)
                 keep_view(folder.path, step)
                 with threads():
@@ -133,7 +133,7 @@ def _write_geojson(folder: Path, scenario: Scenario, scores: list[Score]) -> Non
         feature(np.array(row["position_m"][:2]), plane, when | {name: row[name] for name in _MAPPED})
         for index, score in enumerate(scores)
         for when in [{"acquisition": index, "time_s": index * scenario.revisit_s}]
-        for row in _rows(score)[0]
+        for row in _detection_rows(score)
     )
     write_features(folder / "detections.geojson", points)
     flown = scenario.model_copy(update={"acquisitions": max(len(scores), 1)})
@@ -141,14 +141,17 @@ def _write_geojson(folder: Path, scenario: Scenario, scores: list[Score]) -> Non
     write_features(folder / "track.geojson", [feature(track_m(flown)[:, :2], plane, about)])
 
 
-def _rows(score: Score) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
-    """The rows of `detections.csv` and `truth.csv`."""
+def _detection_rows(score: Score) -> list[dict[str, Any]]:
+    """The rows of `detections.csv`."""
     names = {detection: score.targets[target].name for detection, target in score.matches.items()}
-    detections = [place_row(each) | {"target": names.get(n, "")} for n, each in enumerate(score.detections)]
-    truth = [
+    return [place_row(each) | {"target": names.get(n, "")} for n, each in enumerate(score.detections)]
+
+
+def truth_rows(score: Score) -> list[dict[str, Any]]:
+    """The rows of `truth.csv`."""
+    return [
         place_row(each)
         | {"target": each.name, "counted": int(score.counted[n]), "detected": int(n in score.matches.values())}
         | {"in_view": int(each.in_view), "hidden": int(each.hidden), "located": int(n in score.located_targets)}
         for n, each in enumerate(score.targets)
     ]
-    return detections, truth

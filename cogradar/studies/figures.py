@@ -19,7 +19,7 @@ from cogradar.studies.intervals import Interval
 from cogradar.studies.results import Results
 
 CAPTIONS = {
-    "detection-by-cost": "Location against cost, with 95 % intervals. Up and to the left is better.",
+    "detection-by-cost": "Targets found against samples spent, with 95 % intervals. Up and to the left is better.",
     "detection-by-speed": "Detection of all targets in view, also those outside the mission's speeds.",
     "detection-by-rcs": "Detection of the targets that count, against their cross-section.",
     "roc": "The marker is the operating point; the line drops detections in order of SINR.",

@@ -95,7 +95,7 @@ def outcome(study: Results) -> str:
             ("better", "significantly higher than that of {}"),
             ("worse", "significantly lower than that of {} in the trials that both finished"),
             ("not significant", "not significantly different from that of {}"),
-            ("too few trials to tell", "from too few trials to set against that of {}"),
+            ("too few trials to tell", "from too few trials to be compared with that of {}"),
         )
         if verdict in groups
     ]

@@ -168,9 +168,18 @@ def test_a_run_is_typed_objects_and_flat_rows_and_shows_in_a_notebook():
 def test_the_run_names_its_memory_and_the_targets_that_do_not_count(cli):
     targets = [{"position_m": [x_m, 0], "velocity_mps": [0, 5]} for x_m in (0, 170)]
     Path("two.toml").write_text(to_toml(small(scene__targets=targets, acquisitions=1)))
-    told = cli("run", "two.toml", "--memory=mine.sqlite", "--no-report").err
+    told = cli("run", "two.toml", "--memory=mine.sqlite", "--no-report", "--out=run").err
+    assert "not counted: 1 outside the beam" in cli("log", "run").out
     assert "with the memory mine.sqlite" in told and "not counted: 1 outside the beam" in told
     assert cli("--version").out == f"cogradar {version('cogradar')}\n"
+
+
+@pytest.mark.parametrize(("error_db", "misled"), [(0, False), (-4, True)])
+def test_the_log_says_when_the_radar_claims_a_mission_that_it_misses(cli, error_db, misled):
+    """Even grass with 4 dB less gain looks just like bare soil."""
+    settings = "--set=acquisitions=2", f"--set=radar.calibration_error_db={error_db}"
+    told = cli("run", "challenge/steady", *settings, "--no-memory", "--no-report", "--out=run").err
+    assert [("the radar is wrong" in text) for text in (told, cli("log", "run").out)] == [misled] * 2
 
 
 def test_a_step_offers_a_reward_what_the_radar_perceived():

@@ -58,7 +58,7 @@ def test_the_outcome_names_the_leader_and_whom_it_beats():
     assert outcome(study) == (
         "In 6 trials good located 80.0 % of the targets with 1 false alarms and 1 samples per acquisition; this share "
         "is significantly higher than that of poor, and not significantly different from that of close, and from too "
-        "few trials to set against that of late."
+        "few trials to be compared with that of late."
     )
     remarks = {each.name: each.remark for each in differences(study, "detection_probability")}
     assert remarks["good - poor"] == "better"

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,12 +39,14 @@ def log(
     if json:
         print_json(records)
         return
-    counts = list(
-        zip(*(saved.column(name).astype(int) for name in ("detected", "targets", "false_alarms")), strict=True)
-    )
+    targets = defaultdict(list)
+    for row in saved.table("truth"):
+        targets[int(row["acquisition"])].append(row)
+    false_alarms, achieved = saved.column("false_alarms"), saved.column("reference_detection_probability")
     print(LOG_HEADING)
     for record in records:
-        print_text(log_lines(record, *counts[min(record["acquisition"], len(counts) - 1)]))
+        scored = min(record["acquisition"], len(false_alarms) - 1)
+        print_text(log_lines(record, targets[record["acquisition"]], int(false_alarms[scored]), achieved[scored]))
 
 
 def _detections(rows: list[dict[str, Any]], acquisition: int) -> list[str]:

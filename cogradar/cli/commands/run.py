@@ -1,5 +1,4 @@
 import sys
-from collections import Counter
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -30,11 +29,11 @@ def run(
     json: JsonOption = False,
 ) -> None:
     """Fly the closed loop."""
-    from cogradar.api.runs import fly, with_seed
+    from cogradar.api.runs import fly, truth_rows, with_seed
     from cogradar.cognition.memory.store import Memory
     from cogradar.cognition.policies.registry import load_policy
     from cogradar.formats.run_folder import RunFolder
-    from cogradar.report.lines import LOG_HEADING
+    from cogradar.report.lines import LOG_HEADING, log_lines
     from cogradar.report.words import LOSS_NOTE, metric_rows
     from cogradar.scenario.loader import load_scenario, parse_assignments
     from cogradar.simulation.preflight import clear_for_flight
@@ -46,7 +45,9 @@ def run(
     clear_for_flight(loaded)
 
     def show(step: "Step") -> None:
-        print_text(_lines(step, loaded.acquisitions), file=sys.stderr)
+        score, last = step.score, loaded.acquisitions - 1
+        scored = truth_rows(score), score.false_alarms, score.reference_detection_probability
+        print_text(log_lines(step.record, *scored, of=last), file=sys.stderr)
 
     path = None if no_memory else memory or DEFAULT_MEMORY
     with closing(Memory(path)) as opened:
@@ -61,16 +62,3 @@ def run(
         print_text(f"{LOSS_NOTE}\n" * (result.metrics["sinr_loss_db"] is not None) + f"The run is in {result.folder}")
         if not no_report:
             print_text(f"Open {folder.path / 'report.html'} in a browser.")
-
-
-def _lines(step: "Step", acquisitions: int) -> str:
-    from cogradar.report.lines import log_lines
-
-    score = step.score
-    uncounted = Counter(
-        "hidden" if target.hidden else "too slow or too fast" if target.in_view else "outside the beam"
-        for target, counted in zip(score.targets, score.counted, strict=True)
-        if not counted
-    )
-    counts = score.hits, sum(score.counted), score.false_alarms
-    return log_lines(step.record, *counts, of=acquisitions - 1, uncounted=uncounted)
