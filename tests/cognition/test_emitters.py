@@ -51,6 +51,12 @@ def test_a_dwell_holds_a_hop_as_often_as_its_share_of_the_revisit_says():
     )
 
 
+def test_the_log_claims_a_pattern_only_once_one_has_shown():
+    come_up, patterned = followed([9.5e9, 9.5e9, 9.9e9])[2], followed(in_turn(1.35))[2]
+    assert come_up.forecast(3).basis == "the spectrum last heard"
+    assert patterned.forecast(40).basis == "a pattern that repeats"
+
+
 def test_a_pattern_that_changes_is_learned_anew():
     clean, *_ = followed([*in_turn(1.35, 30), *in_turn(2.3, 60, order=(2, 1, 0))])
     assert clean[-25:].mean() >= 0.85

@@ -24,6 +24,8 @@ _RULED_OUT = 0.03
 _LEAST_RETURN = 0.08
 """An emitter that hops in no pattern returns to each of its places with at least this probability."""
 _RAREST_HOP = 0.01
+_SURE = 0.9
+_LAST_HEARD = "the spectrum last heard"
 _BASES = {
     "random": "how often the spectrum has changed",
     "chain": "the order in which the spectrum has changed",
@@ -96,7 +98,7 @@ class EmitterTracker:
         weights = {name: each * chances.get(name, 1 / (known + 1)) for name, each in self._weights.items()}
         total = sum(each.sum() for each in weights.values())
         self._weights = {name: each / total + _RENEWAL * self._prior[name] for name, each in weights.items()}
-        failed = (trusted["period"] > 0.9 or self._surprises) and total < 0.1
+        failed = (trusted["period"] > _SURE or self._surprises) and total < 0.1
         self._surprises = (self._surprises + 1) * failed
         keep = 1 if self._surprises >= 2 else _MOST_HEARD  # two surprises in a row end a pattern
         self._revisits = [*self._revisits[-keep:], *[revisit] * len(spectra)]
@@ -107,7 +109,7 @@ class EmitterTracker:
 
     def forecast(self, revisit: int) -> Forecast:
         if not self._patterns or len(self._spectra) == 1:
-            return Forecast(self._spectra[self._heard[-1:]], np.ones(1), "the spectrum last heard")
+            return Forecast(self._spectra[self._heard[-1:]], np.ones(1), _LAST_HEARD)
         trust, models = self.trust, self._models(revisit, len(self._spectra) + 1)
         known = np.sum([self._weights[name] @ each[:, :-1] for name, each in models.items()], axis=0)
         # Good and Turing: something new comes about as often as the spectra that were heard only once have.
@@ -120,7 +122,7 @@ class EmitterTracker:
         return Forecast(
             np.vstack([self._spectra, *elsewhere]),
             np.append((1 - new) * known / known.sum(), np.full(len(elsewhere), new / _NEW_PLACES)),
-            _BASES[max(trust, key=trust.__getitem__)],
+            self._basis(),
             erratic=erratic,
         )
 
@@ -133,10 +135,18 @@ class EmitterTracker:
     def pattern(self) -> tuple[float, Array, Array] | None:
         """The cycles a revisit, and the phase and spectrum of what was heard; None unless the hops have a period."""
         trust = self.trust
-        if len(self._heard) < _LEAST_FOR_PATTERN or len(set(self._heard)) < 2 or trust["period"] < 0.9:
+        if len(self._heard) < _LEAST_FOR_PATTERN or len(set(self._heard)) < 2 or trust["period"] < _SURE:
             return None
         cycles = float(hopping.CYCLES[self._weights["period"].argmax()])
         return cycles, np.array(self._revisits) * cycles % 1, self._spectra[self._heard]
+
+    def _basis(self) -> str:
+        """In words, what the forecast rests on. No pattern is claimed before the hops have shown it."""
+        trust = self.trust
+        model = max(trust, key=trust.__getitem__)
+        if model != "memory" and np.count_nonzero(np.diff(self._heard)) < 2:
+            return _LAST_HEARD
+        return _BASES[model if model == "memory" or trust[model] > _SURE else "random"]
 
     def _models(self, revisit: int, count: int) -> dict[str, Array]:
         """The probabilities `[hypothesis, spectrum]` for this revisit, from each model that has something to go by.
