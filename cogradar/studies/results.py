@@ -81,7 +81,8 @@ class Results:
 
     def difference(self, name: str, baseline: str, metric: str) -> Interval:
         """`name` less `baseline`, trial by trial, with its 95 % interval."""
-        return interval(self._paired(name, baseline, metric), step=self._step(metric))
+        least, most = _RANGES.get(metric, (0, math.inf))
+        return interval(self._paired(name, baseline, metric), least - most, most - least, step=self._step(metric))
 
     def verdict(self, name: str, baseline: str, metric: str, *, comparisons: int | None = None) -> str:
         """`better`, `worse`, or in words why neither. It allows for so many comparisons, or all pairs of a table."""
@@ -117,7 +118,7 @@ class Results:
             if all(trial in each for each in fixed)
         ]
         step = self._step("location_probability")
-        return interval(paired, step=step), _verdict(paired, "location_probability", len(self.challengers), step)
+        return interval(paired, -1, 1, step=step), _verdict(paired, "location_probability", len(self.challengers), step)
 
     @property
     def challengers(self) -> list[str]:

@@ -53,6 +53,11 @@ def stored(tmp_path):
     return tmp_path
 
 
+def test_the_interval_of_a_difference_of_shares_stays_within_what_it_can_be():
+    found = made_up(one=[1, 0], other=[0, 0.5]).difference("one", "other", "location_probability")
+    assert (found.low, found.mean, found.high) == (-1, 0.25, 1)
+
+
 def test_the_outcome_names_the_leader_and_whom_it_beats():
     study = made_up(poor=[0.1, 0.25, 0.3] * 2, good=[0.7, 0.8, 0.9] * 2, close=[0.8, 0.6, 0.9] * 2, late=[0.5] * 5)
     assert outcome(study) == (
