@@ -56,6 +56,9 @@ def shares(name: str, overrides: dict[str, object]) -> str:
 
 
 if __name__ == "__main__":
+    # This comes first, since a child's peak is never under the size of the process that started it.
+    _, peak = command("run", "airfield", "--no-report", *settings(TABLE_1 | {"acquisitions": 4}))
+    print(f"The main paper's radar with flaws peaks at {peak / 1e9:.2f} GB")
     for title, (name, overrides, shape, count) in CASES.items():
         with threads(count):
             variants = overrides | IDEAL, overrides, overrides | IDEAL | {"scene.relief_m": 30}
@@ -66,5 +69,3 @@ if __name__ == "__main__":
             print(f"{title}: {ideal_s:.3f} s = {ideal_s / fft_s:.1f} FFTs of {fft_s * 1e3:.1f} ms")
             print(f"  with typical flaws: {flawed_s / ideal_s:.2f} times that; over hills: {hilly_s / ideal_s:.2f}")
             print(f"  {shares(name, overrides | IDEAL)}", flush=True)
-    _, peak = command("run", "airfield", "--no-report", *settings(TABLE_1 | {"acquisitions": 4}))
-    print(f"The main paper's radar with flaws peaks at {peak / 1e9:.2f} GB")
