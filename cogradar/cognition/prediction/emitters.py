@@ -122,7 +122,7 @@ class EmitterTracker:
         return Forecast(
             np.vstack([self._spectra, *elsewhere]),
             np.append((1 - new) * known / known.sum(), np.full(len(elsewhere), new / _NEW_PLACES)),
-            self._basis(),
+            self._basis(trust),
             erratic=erratic,
         )
 
@@ -140,9 +140,8 @@ class EmitterTracker:
         cycles = float(hopping.CYCLES[self._weights["period"].argmax()])
         return cycles, np.array(self._revisits) * cycles % 1, self._spectra[self._heard]
 
-    def _basis(self) -> str:
+    def _basis(self, trust: dict[str, float]) -> str:
         """In words, what the forecast rests on. No pattern is claimed before the hops have shown it."""
-        trust = self.trust
         model = max(trust, key=trust.__getitem__)
         if model != "memory" and np.count_nonzero(np.diff(self._heard)) < 2:
             return _LAST_HEARD

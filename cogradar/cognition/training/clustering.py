@@ -1,13 +1,13 @@
 """Finds the classes of an image that has no calibration, and so cannot be compared with known ones pixel by pixel."""
 
 import numpy as np
-from scipy.ndimage import minimum_filter
 from scipy.special import ndtri
 
 from cogradar.cognition.memory.classes import MOST_CLASSES, class_centers
 from cogradar.cognition.memory.store import Memory
 from cogradar.cognition.training.segmentation import UNCLASSIFIED, Segmentation, classify
 from cogradar.model.units import Array
+from cogradar.numerics.order import local_minimum
 from cogradar.processing.texture import local_mean, relative_texture_features, whole_windows
 
 _MOST_CLUSTERS = 14
@@ -36,7 +36,7 @@ def cluster_image(power: Array, valid: Array) -> tuple[Array, Array]:
     while len(centers) > 1:
         nearest = squared.argmin(axis=0)
         cores = [
-            minimum_filter(~whole | (nearest == label), window)[whole & (nearest == label)].sum()
+            local_minimum(~whole | (nearest == label), window)[whole & (nearest == label)].sum()
             for label in range(len(centers))
         ]
         shares = np.array(cores) / np.maximum(np.bincount(nearest[whole], minlength=len(centers)), 1)
