@@ -22,6 +22,8 @@ from cogradar.numerics.threads import chunks, parallel_map, thread_count
 from cogradar.numerics.vectors import TAPS
 
 _NODES = 40
+_MARGIN = 4
+"""Spare columns on either side of the fields. Rows of a round length would all compete for one place in the cache."""
 _SAMPLES_AT_ONCE = 30_000
 _TERM_TOLERANCE = 3e-3
 
@@ -73,7 +75,8 @@ class Lattice:
         by_angle, by_position = _separated_kernel(self._geometry())
         by_angle = (by_angle * weight).astype(np.complex64)
         alike = swaying is None and responses is None
-        fields = np.empty((1 if alike else len(echoes.samples), self.range_m.size, length), np.complex64)
+        spectra = np.empty((1 if alike else len(echoes.samples), self.range_m.size, length + 2 * _MARGIN), np.complex64)
+        fields = spectra[..., _MARGIN:-_MARGIN]
 
         def to_positions(amplitudes: Array) -> Array:
             padded = np.zeros((*amplitudes.shape[:-1], length), np.complex64)
@@ -99,14 +102,14 @@ class Lattice:
             np.multiply(field, self._curvature(rows), out=fields[:, rows])
 
         parallel_map(focus, chunks(self.range_m.size, max(16, _SAMPLES_AT_ONCE // length)))
-        spectra = scipy.fft.fft(fields, axis=1, overwrite_x=True, workers=thread_count())
+        fields[...] = scipy.fft.fft(fields, axis=1, overwrite_x=True, workers=thread_count())
         # The fields count range from the first cell, so the scene centre's path is moved there.
         path_m = echoes.path_m(echoes.scene_center_m) - 2 * (self.aperture.center_range_m - self.range_m[0])
         cycles = -path_m / echoes.wavelength_m
 
         def sample(channel: int) -> None:
             position = self._flown_m[channel] / self._step_m
-            spectrum = np.ascontiguousarray(spectra[channel % len(spectra)])
+            spectrum = spectra[channel % len(spectra)]
             gather_scaled(spectrum, position, self._scale, cycles[channel], KERNEL, echoes.samples[channel])
 
         parallel_map(sample, range(len(cycles)))

@@ -14,7 +14,7 @@ class _FirstCompilation(event.Listener):
     told = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.told and started.data["dispatcher"].py_func.__module__.startswith("cogradar"):
+        if not self.told and str(started.data["dispatcher"].py_func.__module__).startswith("cogradar"):
             self.told = True
             logging.getLogger("cogradar").info("Compiling kernels, which only a first run has to do.")
 

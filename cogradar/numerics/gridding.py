@@ -12,13 +12,14 @@ from scipy.special import i0
 
 from cogradar.model.units import Array
 from cogradar.numerics.compiler import compiled
-from cogradar.numerics.vectors import TAPS, add_taps, sum_taps
+from cogradar.numerics.vectors import TAPS, add_taps, prefetch, sum_taps
 
 PHASE_BITS = 11
 PHASES = 2**PHASE_BITS
 _OVERSAMPLING = 1.4
 _BETA = math.pi * math.sqrt((TAPS * (1 - 0.5 / _OVERSAMPLING)) ** 2 - 0.8)
 _TILE = 16
+_PULSES_AHEAD = 8
 
 
 def _tabulate() -> Array:
@@ -46,7 +47,7 @@ def deapodization(bins: Array, length: int) -> Array:
 def spread_scaled(
     samples: Array, position: Array, scale: Array, weight: Array, cycles: Array, kernel: Array, grid: Array
 ) -> None:
-    """Adds `samples[m, n]`·`weight[m]`·exp(j 2π `cycles[m]`·`scale[n]`) to row n of the periodic `grid`,
+    """Fills row n of the periodic `grid` with `samples[m, n]`·`weight[m]`·exp(j 2π `cycles[m]`·`scale[n]`)
     at `position[m]`·`scale[n]`. `scale` is evenly spaced; positions lie within a period of zero."""
     rows, length = grid.shape
     turn = np.exp(2j * np.pi * cycles * (scale[-1] - scale[0]) / max(rows - 1, 1))
@@ -59,6 +60,7 @@ def spread_scaled(
         count = min(_TILE, rows - first)
         unwrapped[:] = 0
         for m in range(position.size):
+            prefetch(samples, (m + _PULSES_AHEAD) * rows + first, count)
             phase, source, scales = np.complex64(factor[m]), samples[m, first:], scale[first:]
             for row in range(count):
                 value = source[row] * phase * steps[m, row]
@@ -77,7 +79,7 @@ def spread_scaled(
         for row in range(count):
             out, source = grid[first + row], unwrapped[row]
             for k in range(length):
-                out[k] += source[k + 2] + source[k + 2 + length]
+                out[k] = source[k + 2] + source[k + 2 + length]
             for k in range(2):
                 out[length - 2 + k] += source[k]
             for k in range(TAPS - 2):
@@ -97,6 +99,7 @@ def gather_scaled(grid: Array, position: Array, scale: Array, cycles: Array, ker
     for first in range(0, rows, _TILE):
         count = min(_TILE, rows - first)
         for m in range(position.size):
+            prefetch(samples, (m + _PULSES_AHEAD) * rows + first, count)
             phase, out, scales = np.complex64(factor[m]), samples[m, first:], scale[first:]
             for row in range(count):
                 fine[row] = np.int64((position[m] * scales[row] + origin) * PHASES)

@@ -1,6 +1,6 @@
-"""The gridding kernel's innermost step as one vector operation, which numba does not find by itself.
+"""Instructions that numba does not find by itself: the gridding kernel's innermost step, and reading ahead.
 
-Both functions are for compiled code only, check no bounds, and take C-contiguous single-precision arrays.
+The functions are for compiled code only, check no bounds, and take C-contiguous single-precision arrays.
 """
 
 from collections.abc import Callable, Sequence
@@ -8,9 +8,11 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
+from numba.core.cgutils import for_range_slice, get_or_insert_function
 from numba.extending import intrinsic
 
 TAPS = 6
+CACHE_LINE_BYTES = 64
 
 _untyped_intrinsic: Callable[[Any], Any] = intrinsic
 """An intrinsic is called without its first argument, which a type checker cannot know."""
@@ -46,6 +48,26 @@ def sum_taps(typing: Any, grid: Any, start: Any, kernel: Any, phase: Any) -> Any
         return context.make_tuple(builder, signature.return_type, parts)
 
     return types.UniTuple(types.float32, 2)(grid, types.intp, kernel, types.intp), generate
+
+
+@_untyped_intrinsic
+def prefetch(typing: Any, array: Any, start: Any, count: Any) -> Any:
+    """Asks for `count` elements from the flat index `start` on to be brought into the cache. They need not exist.
+
+    The processor does so by itself along a row, but not from one long row to the next.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        data = context.make_array(signature.args[0])(context, builder, values[0]).data
+        first = builder.bitcast(builder.gep(data, [values[1]]), ir.IntType(8).as_pointer())
+        whole, index = ir.IntType(32), values[2].type
+        kind = ir.FunctionType(ir.VoidType(), [first.type, whole, whole, whole])
+        instruction = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        end = builder.add(builder.mul(values[2], index(array.dtype.bitwidth // 8)), index(CACHE_LINE_BYTES - 1))
+        with for_range_slice(builder, index(0), end, index(CACHE_LINE_BYTES)) as (offset, _):
+            builder.call(instruction, [builder.gep(first, [offset]), whole(0), whole(3), whole(1)])
+
+    return types.void(array, types.intp, types.intp), generate
 
 
 def _operands(context: Any, builder: Any, signature: Any, values: Any) -> tuple[Any, Any]:

@@ -11,8 +11,9 @@ from cogradar.model.aperture import Aperture
 from cogradar.model.units import Array
 from cogradar.numerics.compiler import compiled
 from cogradar.numerics.threads import parallel_map
+from cogradar.numerics.vectors import prefetch
 from cogradar.processing.imaging.cube import Cube
-from cogradar.processing.suppression.groups import CellGroups, output_powers, snapshots_of
+from cogradar.processing.suppression.groups import CellGroups, cell_ahead, output_powers, snapshots_of
 from cogradar.processing.suppression.sdap import (
     BlockFilter,
     Lesson,
@@ -146,6 +147,10 @@ def _test_groups(
         best = np.empty(serves.size * bins, np.float32)
         output_powers(snapshots_of(values, block, serves), weights[group], False, best)
         for n, cell in enumerate(serves):
+            ahead = (cell_ahead(serves, n) * values.shape[1] + block) * bins
+            prefetch(statistic, ahead, bins)
+            prefetch(threshold, ahead, bins)
+            prefetch(filter_index, ahead, bins)
             for bin_ in range(bins):
                 statistic[cell, block, bin_] = best[n * bins + bin_]
                 threshold[cell, block, bin_], filter_index[cell, block, bin_] = limits[group], numbers[group]

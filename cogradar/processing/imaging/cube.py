@@ -85,7 +85,7 @@ def form_cube(echoes: PhaseHistory, block_bins: int = 1, mismatch: Callable[[Arr
     rest_m = aperture.center_range_m - echoes.range_m[0]
     cycles = (echoes.path_m(echoes.scene_center_m) - 2 * rest_m) / echoes.wavelength_m
     scale = echoes.frequency_hz / echoes.carrier_hz
-    grid = np.zeros((channels, ranges, length), np.complex64)
+    grid = np.empty((channels, ranges, length), np.complex64)
 
     def keystone(channel: int) -> None:
         periods = time_s[channel] / period_s
@@ -107,7 +107,8 @@ def form_cube(echoes: PhaseHistory, block_bins: int = 1, mismatch: Callable[[Arr
     cells = np.empty((ranges, count, channels), np.complex64)
 
     def focus(rows: slice) -> None:
-        curved = profiles[:, rows] * phasor(excess[rows, None] * bend + centring[rows, None])
+        curved = profiles[:, rows]
+        curved *= phasor(excess[rows, None] * bend + centring[rows, None])
         for channel, spectrum in enumerate(doppler_bins(curved, count)):
             np.multiply(spectrum, levelling[channel, rows], out=cells[rows, :, channel])
 

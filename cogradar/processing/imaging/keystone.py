@@ -29,7 +29,7 @@ def doppler_bins(grid: Array, count: int) -> Array:
 
 def keystoned_pulses(samples: Array, steps: Array, scale: Array, count: int, weight: Array, cycles: Array) -> Array:
     """`[pulse, frequency]` again, for pulses at these `steps` from the middle, by a transform of `count` bins."""
-    grid = np.zeros((scale.size, grid_length(count)), np.complex64)
+    grid = np.empty((scale.size, grid_length(count)), np.complex64)
     spread_keystoned(samples, steps / count, scale, weight, cycles, grid)
     spectra = doppler_bins(grid, count) * phasor((np.arange(count) - count // 2) * steps[0] / count)
     return scipy.fft.ifft(scipy.fft.ifftshift(spectra, axes=-1))[:, : steps.size].T

@@ -9,9 +9,11 @@ import numpy as np
 from cogradar.model.units import Array
 from cogradar.numerics.compiler import compiled
 from cogradar.numerics.threads import chunks, parallel_map
+from cogradar.numerics.vectors import prefetch
 
 _SNAPSHOTS_AT_ONCE = 200_000
 _TILE = 512
+_CELLS_AHEAD = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +52,19 @@ class CellGroups:
         return totals / np.maximum(self.sizes * blocks.shape[2], 1)[:, None, None]
 
 
+@compiled(nogil=True, inline="always")
+def cell_ahead(cells: Array, n: int) -> int:
+    """The cell whose values are worth asking for while number `n` is worked on."""
+    return int(cells[min(n + _CELLS_AHEAD, cells.size - 1)])
+
+
 @compiled(nogil=True)
 def snapshots_of(values: Array, block: int, cells: Array) -> Array:
     """`[2 × channel, cell × bin]`: real and imaginary parts in turn, so that loops over snapshots vectorise."""
     bins, parts = values.shape[2:]
     out = np.empty((parts, cells.size * bins), np.float32)
     for n in range(cells.size):
+        prefetch(values, (cell_ahead(cells, n) * values.shape[1] + block) * bins * parts, bins * parts)
         source = values[cells[n], block]
         for bin_ in range(bins):
             for part in range(parts):
