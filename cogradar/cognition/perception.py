@@ -99,7 +99,7 @@ def perceive(
 ) -> Perception:
     """Notches interference and runs the chain.
 
-    `spectrum` was heard with the transmitter silent, or is the floor under the echoes.
+    `spectrum` was heard with the transmitter silent, or is the floor under the echoes. Predictions need the `setting`.
     """
     options, sensor = briefing.options, briefing.sensor
     bands = interfered_bands(spectrum, options.sensing_threshold_db) if options.sensing else []

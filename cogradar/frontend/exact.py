@@ -1,12 +1,11 @@
 """The echo of point scatterers on any path, from their exact distances."""
 
 import numpy as np
-import scipy.fft
 
 from cogradar.model.echoes import PhaseHistory
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, Array
 from cogradar.numerics.compiler import compiled
-from cogradar.numerics.gridding import KERNEL, PHASE_BITS, PHASES, deapodization, grid_length
+from cogradar.numerics.gridding import KERNEL, PHASE_BITS, PHASES, centred_bins, deapodization, grid_length
 from cogradar.numerics.phasors import cosine_and_sine, phasor
 from cogradar.numerics.threads import chunks, parallel_map
 from cogradar.numerics.vectors import TAPS, add_taps
@@ -47,9 +46,7 @@ def add_point_echoes(
         moving = (each if len(each) == 1 else each[span] for each in (places_m, amplitudes))
         _spread(antennas_m, reference_m, *moving, responses, shifts_m, cycles_per_m, KERNEL, profiles)
         profiles[..., :TAPS] += profiles[..., length:]
-        spectra = scipy.fft.fft(profiles[..., :length], overwrite_x=True).take(bins, axis=-1)
-        spectra *= correction
-        echoes.samples[:, span] += spectra
+        echoes.samples[:, span] += centred_bins(profiles[..., :length], correction)
 
     if count:
         parallel_map(add, chunks(pulses, max(16, _SAMPLES_AT_ONCE // (channels * length))))

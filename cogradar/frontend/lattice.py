@@ -79,13 +79,15 @@ class Lattice:
         fields = spectra[..., _MARGIN:-_MARGIN]
 
         def to_positions(amplitudes: Array) -> Array:
-            padded = np.zeros((*amplitudes.shape[:-1], length), np.complex64)
+            padded = np.empty((*amplitudes.shape[:-1], length), np.complex64)
             half = self._bins.size // 2
             padded[..., : half + 1], padded[..., -half:] = amplitudes[..., half:], amplitudes[..., :half]
+            padded[..., half + 1 : -half] = 0
             return scipy.fft.ifft(padded, norm="forward", overwrite_x=True)
 
         def focus(rows: slice) -> None:
-            field = (to_positions(steady[rows] * by_angle[:, None]) * by_position[:, None]).sum(axis=0)
+            terms = to_positions(steady[rows] * by_angle[:, None])
+            field = np.multiply(terms, by_position[:, None], out=terms).sum(axis=0)
             own = None if swaying is None else swaying[:, rows] * weight
             if responses is not None:
                 by_channel = responses[1][:, None]
@@ -102,7 +104,9 @@ class Lattice:
             np.multiply(field, self._curvature(rows), out=fields[:, rows])
 
         parallel_map(focus, chunks(self.range_m.size, max(16, _SAMPLES_AT_ONCE // length)))
-        fields[...] = scipy.fft.fft(fields, axis=1, overwrite_x=True, workers=thread_count())
+        transformed = scipy.fft.fft(fields, axis=1, overwrite_x=True, workers=thread_count())
+        if not np.may_share_memory(transformed, fields):  # scipy works in place, but does not promise to
+            fields[...] = transformed
         # The fields count range from the first cell, so the scene centre's path is moved there.
         path_m = echoes.path_m(echoes.scene_center_m) - 2 * (self.aperture.center_range_m - self.range_m[0])
         cycles = -path_m / echoes.wavelength_m

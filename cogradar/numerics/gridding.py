@@ -7,7 +7,7 @@ sum to about −65 dB. Gathering is the adjoint.
 import math
 
 import numpy as np
-from scipy.fft import next_fast_len
+from scipy.fft import fft, next_fast_len
 from scipy.special import i0
 
 from cogradar.model.units import Array
@@ -41,6 +41,15 @@ def deapodization(bins: Array, length: int) -> Array:
     """One over the kernel's spectrum at these signed bins of the grid's transform."""
     root = np.sqrt(_BETA**2 - (np.pi * TAPS * bins / length) ** 2)
     return (i0(_BETA) * root / (TAPS * np.sinh(root))).astype(np.float32)
+
+
+def centred_bins(grid: Array, factors: Array) -> Array:
+    """A bin for each of `factors`, and times it, of the transform along the last axis. It overwrites `grid`."""
+    spectra, half = fft(grid, overwrite_x=True), factors.size // 2
+    bins = np.empty((*grid.shape[:-1], factors.size), spectra.dtype)
+    np.multiply(spectra[..., grid.shape[-1] - half :], factors[:half], out=bins[..., :half])
+    np.multiply(spectra[..., : factors.size - half], factors[half:], out=bins[..., half:])
+    return bins
 
 
 @compiled(nogil=True, fastmath=True)

@@ -57,10 +57,11 @@ class Flight:
     """Iterating flies the scenario and yields each acquisition once it has been decided on.
 
     The clock stands still between steps, so a caller can look before the flight goes on.
+    Without `predicts`, no detection probability is predicted, which saves time under a fixed setting.
     """
 
-    def __init__(self, scenario: Scenario, policy: Policy, memory: Memory) -> None:
-        self._scenario, self._policy = scenario, policy
+    def __init__(self, scenario: Scenario, policy: Policy, memory: Memory, *, predicts: bool = True) -> None:
+        self._scenario, self._policy, self._predicts = scenario, policy, predicts
         self._world = World.of(scenario)
         # What the radar learns of itself in flight is kept in this first briefing, from which the later ones are made.
         known = Memory() if "memory" in scenario.cognition.without else memory
@@ -130,7 +131,8 @@ class Flight:
             briefing = _brief(self._briefing, dwell.world.scenario, dwell.setting.virtual_channels)
             briefing = replace(briefing, rng=stream(self._scenario.seed, "policy", dwell.index))
             echoes, listening = dwell.acquisition.echoes, dwell.acquisition.listening
-            yield self._results.put((dwell, perceive(echoes, self._policy, briefing, listening, dwell.setting)))
+            setting = dwell.setting if self._predicts else None
+            yield self._results.put((dwell, perceive(echoes, self._policy, briefing, listening, setting)))
             del dwell, echoes
 
     def _controller(self) -> Process:

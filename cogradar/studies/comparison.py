@@ -137,9 +137,9 @@ def _with_best_fixed(design: Design, store: Store, workers: Callable[[], Workers
 
     def fly(settings: list[Setting], trials: int) -> list[Sample]:
         arms = list(map(design.fixed_arm, settings))
-        backlog = _Backlog(
-            replace(design, arms=list({arm.name: arm for arm in arms}.values())), store, range(-trials, 0)
-        )
+        # The costliest go first, so that no worker is left with a long flight while the others wait.
+        ordered = {arm.name: arm for _, arm in sorted(zip(settings, arms, strict=True), key=lambda pair: -pair[0].cost)}
+        backlog = _Backlog(replace(design, arms=list(ordered.values())), store, range(-trials, 0))
         if backlog.unfinished:
             _fly(backlog, store, workers, progress)
         return [Sample.of(store.searched(arm.name, trials)) for arm in arms]

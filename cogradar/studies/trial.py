@@ -27,6 +27,11 @@ class Job:
     """The file to start from; None for the a priori classes."""
     returns_memory: bool
 
+    @property
+    def is_search(self) -> bool:
+        """Whether it serves the search for fixed settings, which reads only the scores against the truth."""
+        return self.trial < 0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
@@ -47,7 +52,7 @@ def fly_job(job: Job, thread_count: int) -> Outcome:
                 path.write_bytes(job.memory)
             scores, records = [], []
             with closing(Memory(path if job.memory or job.returns_memory else None)) as memory:
-                for step in Flight(scenario, job.arm.policy.unpack(), memory):
+                for step in Flight(scenario, job.arm.policy.unpack(), memory, predicts=not job.is_search):
                     scores.append(step.score)
                     records.append(step.record)
                     del step

@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from concurrent import futures
+from functools import cache
 from typing import Any, Protocol
 
 from joblib.externals import loky
@@ -68,7 +69,7 @@ class LocalProcesses:
         if not self._idle:
             self._idle.append(loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(os.getpid(),), env=_ONE_THREAD))
         pool = self._idle.pop()
-        self._busy[pool.submit(fly_job, job, self._threads)] = job, pool
+        self._busy[pool.submit(_fly_locally, job, self._threads)] = job, pool
 
     def next_finished(self) -> tuple[Job, Outcome]:
         future = futures.wait(self._busy, return_when=futures.FIRST_COMPLETED).done.pop()
@@ -135,10 +136,21 @@ def _serve(parent: int) -> None:
             time.sleep(0.5)
         os._exit(1)
 
-    gc.freeze()  # the modules stay for good, and need not be searched for garbage after each job
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _fly_locally(job: Job, threads: int) -> Outcome:
+    outcome = fly_job(job, threads)
+    _freeze_once()
+    return outcome
+
+
+@cache
+def _freeze_once() -> None:
+    """The modules and kernels that the first job loaded stay for good, and need not be searched for garbage again."""
+    gc.freeze()
 
 
 def _fly_remotely(job: Job, simulator: str) -> Outcome:

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.fft
 
 from cogradar.model.units import Array
-from cogradar.numerics.gridding import KERNEL, deapodization, grid_length, spread_scaled
+from cogradar.numerics.gridding import KERNEL, centred_bins, deapodization, grid_length, spread_scaled
 from cogradar.numerics.phasors import phasor
 
 
@@ -21,10 +21,7 @@ def spread_keystoned(samples: Array, periods: Array, scale: Array, weight: Array
 
 def doppler_bins(grid: Array, count: int) -> Array:
     """The middle `count` bins of the transform along the last axis of a keystoned grid, which it overwrites."""
-    bins = np.arange(count) - count // 2
-    spectra = scipy.fft.fft(grid, overwrite_x=True).take(bins, axis=-1)
-    spectra *= deapodization(bins, grid.shape[-1])
-    return spectra
+    return centred_bins(grid, deapodization(np.arange(count) - count // 2, grid.shape[-1]).astype(np.complex64))
 
 
 def keystoned_pulses(samples: Array, steps: Array, scale: Array, count: int, weight: Array, cycles: Array) -> Array:
