@@ -26,7 +26,12 @@ event.register("numba:compile", _FirstCompilation())
 
 
 def compiled(**options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """`numba.njit`, cached on disk unless neither the installation nor the user's home can be written."""
+    """`numba.njit`, cached on disk unless neither the installation nor the user's home can be written.
+
+    A kernel is inlined into any that calls it. Otherwise a run that compiles and one that reads the cache would call
+    different copies of it, which round differently.
+    """
+    options["forceinline"] = True
 
     def decorate(function: Callable[..., Any]) -> Any:
         try:

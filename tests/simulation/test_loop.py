@@ -2,6 +2,9 @@
 
 import csv
 import json
+import os
+import subprocess
+import sys
 from importlib.metadata import version
 from pathlib import Path
 
@@ -15,8 +18,9 @@ from cogradar.cognition.memory.store import Memory
 from cogradar.cognition.observation import Change, Decision
 from cogradar.cognition.policies.protocol import Policy
 from cogradar.numerics.threads import threads
-from cogradar.scenario.loader import to_toml
+from cogradar.scenario.loader import load_scenario, to_toml
 from cogradar.simulation.loop import Flight
+from cogradar.simulation.scoring import metrics
 
 
 class AsksOnce(Policy):
@@ -66,6 +70,28 @@ def test_equal_seed_and_memory_give_equal_bytes_on_any_number_of_threads(tmp_pat
             cogradar.run(small(scene__terrain="farmland"), policy="rules", seed=seed, out=tmp_path / name, report=False)
         logs.append((tmp_path / name / "decisions.jsonl").read_bytes())
     assert logs[0] == logs[1] != logs[2]
+
+
+def test_a_run_that_compiles_its_kernels_rounds_as_one_that_finds_them_compiled(tmp_path):
+    (tmp_path / "small.toml").write_text(to_toml(small(acquisitions=1, scene__terrain="farmland")))
+    program = (
+        "import cogradar, zlib; from cogradar.simulation.loop import Flight;"
+        "from cogradar.cognition.memory.store import Memory; from cogradar.scenario.loader import load_scenario;"
+        "(step,) = Flight(load_scenario('small.toml'), cogradar.Learning(), Memory());"
+        "print(zlib.crc32(step.perception.found.statistic))"
+    )
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    first, second = (
+        subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=environment) for _ in range(2)
+    )
+    assert first == second
+
+
+def test_a_fixed_radar_scores_the_same_without_its_predictions():
+    scenario = load_scenario("challenge/failing-hardware", {"acquisitions": 3})
+    flights = [list(Flight(scenario, Policy(), Memory(), predicts=predicts)) for predicts in (True, False)]
+    assert metrics([step.score for step in flights[0]]) == metrics([step.score for step in flights[1]])
+    assert [steps[0].observation.predict() is None for steps in flights] == [False, True]
 
 
 def test_what_one_run_learns_serves_the_next(tmp_path):
