@@ -44,7 +44,7 @@ def deapodization(bins: Array, length: int) -> Array:
 
 
 def centred_bins(grid: Array, factors: Array) -> Array:
-    """A bin for each of `factors`, and times it, of the transform along the last axis. It overwrites `grid`."""
+    """The middle bins of the transform along the last axis of `grid`, which it overwrites, times `factors`."""
     spectra, half = fft(grid, overwrite_x=True), factors.size // 2
     bins = np.empty((*grid.shape[:-1], factors.size), spectra.dtype)
     np.multiply(spectra[..., grid.shape[-1] - half :], factors[:half], out=bins[..., :half])

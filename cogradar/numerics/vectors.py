@@ -12,7 +12,7 @@ from numba.core.cgutils import for_range_slice, get_or_insert_function
 from numba.extending import intrinsic
 
 TAPS = 6
-CACHE_LINE_BYTES = 64
+_CACHE_LINE_BYTES = 64
 
 _untyped_intrinsic: Callable[[Any], Any] = intrinsic
 """An intrinsic is called without its first argument, which a type checker cannot know."""
@@ -63,8 +63,8 @@ def prefetch(typing: Any, array: Any, start: Any, count: Any) -> Any:
         whole, index = ir.IntType(32), values[2].type
         kind = ir.FunctionType(ir.VoidType(), [first.type, whole, whole, whole])
         instruction = get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        end = builder.add(builder.mul(values[2], index(array.dtype.bitwidth // 8)), index(CACHE_LINE_BYTES - 1))
-        with for_range_slice(builder, index(0), end, index(CACHE_LINE_BYTES)) as (offset, _):
+        end = builder.add(builder.mul(values[2], index(array.dtype.bitwidth // 8)), index(_CACHE_LINE_BYTES - 1))
+        with for_range_slice(builder, index(0), end, index(_CACHE_LINE_BYTES)) as (offset, _):
             builder.call(instruction, [builder.gep(first, [offset]), whole(0), whole(3), whole(1)])
 
     return types.void(array, types.intp, types.intp), generate

@@ -123,7 +123,7 @@ def _changes(lines: list[dict[str, Any]]) -> list[tuple[int | None, str]]:
             left[key] -= 1
             if left[key]:
                 continue
-            times = f" {updates[key]} times, last" if updates[key] > 1 else ""
+            times = f" ({updates[key]} times), last" if updates[key] > 1 else ""
         entry = f"{line['action']} {KINDS.get(line['kind'], line['kind'])} {line['item']}"
         told.append(
             (
