@@ -8,8 +8,8 @@ import numpy as np
 
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, to_db
 from cogradar.processing.bistatic.geometry import Geometry
-from cogradar.scenario.feasibility import clutter_bandwidth_hz, memory_bytes
 from cogradar.scenario.loader import ScenarioSource, load_scenario, scenario_stages
+from cogradar.scenario.memory_guard import memory_bytes
 from cogradar.scenario.schema import Scenario
 from cogradar.simulation.nominal import nominal_predictor
 from cogradar.simulation.preflight import preflight
@@ -88,7 +88,7 @@ def _monostatic(scenario: Scenario) -> dict[str, float | None]:
     across_m = platform.speed_mps * radar.dwell_s * cosine
     return {
         "center_range_m": platform.center_range_m,
-        "clutter_bandwidth_hz": clutter_bandwidth_hz(scenario, setting) * cosine,
+        "clutter_bandwidth_hz": scenario.clutter_bandwidth_hz(setting) * cosine,
         "blind_speed_mps": setting.wavelength_m * platform.speed_mps / radar.channel_spacing_m,
         "cross_range_resolution_m": setting.wavelength_m * platform.center_range_m / (2 * across_m),
     }

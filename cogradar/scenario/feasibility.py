@@ -2,37 +2,12 @@
 
 import math
 
-from cogradar.model.looks import look_count
-from cogradar.model.machine import machine_memory_bytes
 from cogradar.model.setting import Setting
 from cogradar.model.units import SPEED_OF_LIGHT_MPS
+from cogradar.scenario.memory_guard import memory_shortage
 from cogradar.scenario.schema import Scenario
 
 _FEWEST_SAMPLES = 16
-_BASE_BYTES = 320e6
-_BYTES_PER_SAMPLE = 18
-_BYTES_PER_SCATTERER = 20
-_BYTES_PER_SCATTERER_AND_CHANNEL = 16
-"""Fitted to the peaks that `benchmarks/memory.py` measures."""
-
-
-def clutter_bandwidth_hz(scenario: Scenario, setting: Setting) -> float:
-    """The Doppler spread of the ground across the 3 dB beam."""
-    return scenario.radar.sensor.antenna.clutter_bandwidth_hz(scenario.platform.speed_mps, setting.wavelength_m)
-
-
-def memory_bytes(scenario: Scenario) -> int:
-    """The peak memory of an acquisition at the largest setting that a policy may ask for."""
-    setting, dwell_s = scenario.limits.largest(), scenario.radar.dwells_s[1]
-    cells = setting.range_cells(scenario.scene.swath_m)
-    samples = setting.channels * setting.pulses(dwell_s) * cells
-    platform, scatterers = scenario.platform, 2.4 * clutter_bandwidth_hz(scenario, setting) * dwell_s * cells
-    if not platform.is_straight_and_monostatic or scenario.radar.has_cross_track_offsets:
-        scatterers = 0  # they are strewn a few at a time
-    elif not platform.squint_deg:
-        scatterers /= look_count(platform.speed_mps * dwell_s, platform.center_range_m, setting.wavelength_m)
-    each = _BYTES_PER_SCATTERER + _BYTES_PER_SCATTERER_AND_CHANNEL * setting.channels
-    return int(_BASE_BYTES + _BYTES_PER_SAMPLE * samples + each * scatterers)
 
 
 def infeasibilities(scenario: Scenario) -> list[str]:
@@ -43,7 +18,6 @@ def infeasibilities(scenario: Scenario) -> list[str]:
     )
     shortest_s, longest_s = radar.dwells_s
     array_s = (limits.channels[1] - 1) * radar.sensor.channel_spacing_m / (2 * platform.speed_mps)
-    needed, available = memory_bytes(scenario), machine_memory_bytes()
     checks = [
         (
             longest_s > scenario.revisit_s and scenario.acquisitions > 1,
@@ -77,17 +51,12 @@ def infeasibilities(scenario: Scenario) -> list[str]:
             " raise it or reduce one of the three",
         ),
         (
-            needed > available,
-            f"an acquisition at the upper limits needs {needed / 1e9:.1f} GB of memory and this machine has "
-            f"{available / 1e9:.1f}; reduce scene.swath_m, radar.dwell_s, or the bandwidth, PRF or channels",
-        ),
-        (
             radar.mode == "pulsed" and platform.transmitter is None and _is_eclipsed(scenario),
             "at some allowed PRF the swath's echoes arrive while a pulse is being sent; "
             "reduce radar.duty_cycle or scene.swath_m, or change the PRF and its limits",
         ),
     ]
-    return [message for failed, message in checks if failed]
+    return [*(message for failed, message in checks if failed), *memory_shortage(scenario)]
 
 
 def _is_eclipsed(scenario: Scenario) -> bool:

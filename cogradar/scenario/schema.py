@@ -8,7 +8,7 @@ from pydantic import Field
 from cogradar.cognition.thresholds import Thresholds
 from cogradar.model.mission import Mission
 from cogradar.model.section import Section
-from cogradar.model.setting import Limits
+from cogradar.model.setting import Limits, Setting
 from cogradar.processing.options import ProcessingOptions
 from cogradar.scenario.interferers import Interferer
 from cogradar.scenario.origin import Origin
@@ -65,3 +65,7 @@ class Scenario(Section):
             channel_lag_s=self.radar.sensor.channel_spacing_m / (2 * self.platform.speed_mps),
             least_shared_pulses=self.processing.block_bins + _EDGE_PULSES,
         )
+
+    def clutter_bandwidth_hz(self, setting: Setting) -> float:
+        """The Doppler spread of the ground across the 3 dB beam, at broadside."""
+        return self.radar.sensor.antenna.clutter_bandwidth_hz(self.platform.speed_mps, setting.wavelength_m)

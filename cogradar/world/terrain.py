@@ -8,13 +8,14 @@ import numpy as np
 from matplotlib.path import Path as Polygon
 
 from cogradar.formats.images import read_power_image
-from cogradar.model.relief import Raster, Relief, Spans, spans_of
+from cogradar.model.relief import Raster, Relief, Spans
 from cogradar.model.units import Array, from_db
 from cogradar.numerics.random import stream
 from cogradar.scenario.scene import Scene
 from cogradar.world.hills import Hills
 from cogradar.world.layouts import LAYOUTS, ROAD, SEA
 from cogradar.world.noise import correlated_normals
+from cogradar.world.roads import on_roads
 from cogradar.world.texture import texture
 
 MEASURED = -1
@@ -120,14 +121,7 @@ class Terrain:
         for region in self._scene.regions:
             inside = Polygon(region.polygon_m).contains_points(points_m).reshape(x_m.shape)
             cover[inside] = self._names.index(region.cover)
-        for road in self.roads:
-            path_m = np.array(road.path_m)
-            low_m, high_m = np.transpose(spans_of(points_m, road.width_m))
-            near = (np.maximum(path_m[:-1], path_m[1:]) > low_m) & (np.minimum(path_m[:-1], path_m[1:]) < high_m)
-            for start_m, leg_m in zip(path_m[:-1][near.all(1)], np.diff(path_m, axis=0)[near.all(1)], strict=True):
-                share = ((points_m - start_m) @ leg_m / max(leg_m @ leg_m, 1e-12)).clip(0, 1)
-                aside_m = np.linalg.norm(points_m - start_m - share[:, None] * leg_m, axis=-1)
-                cover[aside_m.reshape(x_m.shape) <= road.width_m / 2] = ROAD
+        cover[on_roads(self.roads, points_m).reshape(x_m.shape)] = ROAD
         return cover
 
     def _generate(self, column: int, row: int, pixel_m: float) -> Ground:
