@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-lowest check wheel-check docs picture a-priori benchmarks validation experiments results
+.PHONY: demo test test-lowest check wheel-check docs picture a-priori benchmarks survey validation experiments results
 
 demo: .venv/installed
 	$(BIN)/cogradar run airfield
@@ -36,6 +36,9 @@ a-priori: .venv/installed
 benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --no-deps fastsar finufft packaging # its CPU code needs no JAX
 	for name in acquisition kernels scaling memory studies; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+
+survey: .venv/installed
+	for policy in fixed learning; do $(BIN)/python benchmarks/survey.py --policy $$policy || exit 1; done
 
 validation: .venv/installed-dev
 	COGRADAR_VALIDATION=1 $(BIN)/pytest -q -s tests/cognition/test_cognition_targets.py

@@ -23,7 +23,7 @@ CASES = {
 }
 STAGES = {
     "clutter": ("lattice_and_ground", "add_clutter"),
-    "movers, buildings and noise": ("_add_points", "shape_and_add_noise", "targets_truth"),
+    "movers, buildings and noise": ("lit_sites", "add_points", "shape_and_add_noise", "targets_truth"),
     "focusing and calibration": ("calibrated_cube",),
     "segmentation and training": ("class_matched",),
     "the matched filter": ("amf_detector",),

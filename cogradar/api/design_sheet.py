@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from cogradar.api.link_budget import link_budget
+from cogradar.model.atmosphere import horizon_m
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, to_db
 from cogradar.processing.bistatic.geometry import Geometry
 from cogradar.scenario.loader import ScenarioSource, load_scenario, scenario_stages
@@ -14,8 +16,8 @@ from cogradar.scenario.schema import Scenario
 from cogradar.simulation.nominal import nominal_predictor
 from cogradar.simulation.preflight import preflight
 from cogradar.world.flight import platform_m, transmitter_m
+from cogradar.world.ground import MEASURED
 from cogradar.world.site import read_map
-from cogradar.world.terrain import MEASURED
 from cogradar.world.world import World
 
 _TRIED_DOPPLERS = 20_001
@@ -27,7 +29,10 @@ def check(scenario: ScenarioSource, *, overrides: Mapping[str, Any] | None = Non
 
     With a separate transmitter range is half the path, and a figure that the geometry does not have is None.
     """
-    loaded = load_scenario(scenario, overrides)
+    return design_sheet(load_scenario(scenario, overrides))
+
+
+def design_sheet(loaded: Scenario) -> dict[str, Any]:
     setting, warnings = loaded.radar.setting, preflight(loaded)
     first = next(stage for at_s, stage in reversed(scenario_stages(loaded)) if at_s <= 0)
     return {
@@ -35,6 +40,9 @@ def check(scenario: ScenarioSource, *, overrides: Mapping[str, Any] | None = Non
         "range_resolution_m": setting.range_resolution_m,
         "unambiguous_range_m": SPEED_OF_LIGHT_MPS / (2 * setting.prf_hz),
         "unambiguous_velocity_mps": setting.wavelength_m * setting.prf_hz / 4,
+        "horizon_m": horizon_m(loaded.platform.altitude_m),
+        **_beams(first),
+        **link_budget(first),
         **_detection(first),
         **_origin(first),
         "pulses": setting.pulses(loaded.radar.dwell_s),
@@ -44,17 +52,21 @@ def check(scenario: ScenarioSource, *, overrides: Mapping[str, Any] | None = Non
     }
 
 
+def _beams(scenario: Scenario) -> dict[str, float]:
+    radar = scenario.radar
+    return {
+        "azimuth_beamwidth_deg": radar.azimuth_beamwidth_deg,
+        "receive_beamwidth_deg": radar.receive_beamwidth_deg or radar.azimuth_beamwidth_deg,
+        "elevation_beamwidth_deg": radar.elevation_beamwidth_deg,
+        "channel_spacing_m": radar.sensor.channel_spacing_m,
+    }
+
+
 def _detection(scenario: Scenario) -> dict[str, float | None]:
-    """The SNR and the CNR are one channel's, in a range-Doppler cell; the SNR is for the reference target, or 1 m²."""
+    """The CNR is one channel's, in a range-Doppler cell."""
     setting, mission, platform = scenario.radar.setting, scenario.mission, scenario.platform
-    outward_m = np.linalg.norm(transmitter_m(scenario, np.zeros(1)))
-    snr = scenario.radar.sensor.snr_per_m2(
-        math.sqrt(outward_m * platform.center_range_m), setting.wavelength_m, setting.dwell_s
-    )
     has_reference = mission.reference_rcs_dbsm is not None
     figures: dict[str, float | None] = {
-        "target_rcs_dbsm": mission.reference_rcs_dbsm or 0.0,
-        "snr_db": float(to_db(snr)) + (mission.reference_rcs_dbsm or 0),
         **dict.fromkeys(("cnr_db", "minimum_detectable_velocity_mps", "predicted_detection_probability")),
         "required_detection_probability": mission.detection_probability if has_reference else None,
     }
@@ -104,7 +116,7 @@ def _bistatic(scenario: Scenario) -> dict[str, float | None]:
     bearings = -geometry.position_m @ [1, 1j, 0]
     aside_m = (sight_m @ [1, 1j, 0] * np.exp(-1j * np.angle(bearings))).imag
     off_axis_rad = np.arcsin(np.abs(aside_m) / np.linalg.norm(sight_m, axis=-1)).max(axis=1)
-    dark_hz = doppler_hz[off_axis_rad > radar.sensor.antenna.azimuth_beamwidth_rad / 2]
+    dark_hz = doppler_hz[off_axis_rad > radar.sensor.antenna.beamwidth_rad / 2]
     lit_hz = dark_hz[dark_hz < 0].max(initial=doppler_hz[0]), dark_hz[dark_hz > 0].min(initial=doppler_hz[-1])
     cells_per_m = radar.dwell_s * geometry.doppler_hz_per_m * math.sin(geometry.crossing_rad)
     resolved, rad_per_mps = cells_per_m * range_m > 1, abs(geometry.phase_rad_per_mps)

@@ -11,6 +11,7 @@ from cogradar.cognition.briefing import Briefing
 from cogradar.cognition.prediction.detection import Predictor
 from cogradar.cognition.training.choice import Training
 from cogradar.model.aperture import Aperture
+from cogradar.model.atmosphere import horizon_m
 from cogradar.model.detection import Detection
 from cogradar.model.errors import InputError
 from cogradar.model.sensor import Sensor
@@ -214,6 +215,5 @@ def lit_swath_m(aperture: Aperture, sensor: Sensor) -> float:
     """The depth in range between the elevation beam's 3 dB edges, or out to the radio horizon."""
     altitude_m, half_rad = aperture.position_m[2], sensor.antenna.elevation_beamwidth_rad / 2
     incidence_rad = math.acos(altitude_m / aperture.center_range_m)
-    horizon_m = max(4120 * math.sqrt(altitude_m), 2 * aperture.center_range_m)
-    far_m = altitude_m / max(math.cos(incidence_rad + half_rad), altitude_m / horizon_m)
+    far_m = altitude_m / max(math.cos(incidence_rad + half_rad), altitude_m / horizon_m(altitude_m))
     return float(far_m - altitude_m / math.cos(max(incidence_rad - half_rad, 0)))

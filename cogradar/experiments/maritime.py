@@ -11,10 +11,10 @@ from scipy import ndimage
 from cogradar.experiments.claims import Assumption, Claim, Experiment, Rerun
 from cogradar.frontend.exact import add_point_echoes
 from cogradar.frontend.lattice import Lattice
+from cogradar.model.antenna import Antenna
 from cogradar.model.aperture import Aperture
 from cogradar.model.echoes import PhaseHistory
 from cogradar.model.mission import Mission
-from cogradar.model.sensor import Antenna
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, Array, from_db, power_of, to_db
 from cogradar.numerics.phasors import phasor
 from cogradar.numerics.random import complex_normal, stream

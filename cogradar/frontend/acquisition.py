@@ -6,31 +6,29 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cogradar.frontend.clutter import ClutterLayer, add_clutter, clutter_layers, lattice_and_ground
+from cogradar.frontend.clutter import LEAST_CNR, ClutterLayer, add_clutter, clutter_layers, lattice_and_ground, mean_cnr
 from cogradar.frontend.emitters import add_interference, as_received, listen
 from cogradar.frontend.points import Illumination
 from cogradar.frontend.receiver import receive, shape_and_add_noise
 from cogradar.frontend.sampling import sampling
 from cogradar.frontend.scattered import add_scattered_clutter, footprint
+from cogradar.frontend.sites import Sites, add_points, lit_sites
 from cogradar.frontend.strip import add_strip_clutter
 from cogradar.frontend.truth import InterferenceTruth, TargetTruth, targets_truth
 from cogradar.frontend.waveforms import ambiguous_offsets_m
 from cogradar.model.aperture import Aperture
+from cogradar.model.atmosphere import horizon_m
 from cogradar.model.echoes import PhaseHistory, Spectrum
 from cogradar.model.looks import looks_of
-from cogradar.model.relief import Relief, on_ground, spans_of
+from cogradar.model.relief import Relief
 from cogradar.model.setting import Setting
 from cogradar.model.units import Array, from_db
 from cogradar.numerics.random import stream
 from cogradar.scenario.schema import Scenario
 from cogradar.world import flight
 from cogradar.world.movers import Mover
-from cogradar.world.terrain import Ground
-from cogradar.world.traffic import movers_near
 from cogradar.world.world import World
 
-_MOVERS_AT_ONCE = 32
-_DRIVEN_M = 200.0
 _BRIGHT_DBSM = 50.0
 """No cell of the ground, and no building, is brighter."""
 
@@ -61,8 +59,8 @@ def acquire(world: World, setting: Setting, index: int, *, keep_raw: bool = Fals
     aperture, rng = Aperture.of(echoes), stream(seed, "clutter", index)
     clutter: list[ClutterLayer] = []
     targets: list[TargetTruth] = []
-    for zone in range_zones(echoes, scenario, world.terrain.relief):
-        layers, movers = _add_zone(zone, world, index, rng)
+    for number, zone in enumerate(range_zones(echoes, scenario, world.terrain.relief)):
+        layers, movers = _add_zone(zone, world, index, rng, is_ambiguous=number > 0)
         clutter += layers
         targets += targets_truth(movers, zone)
     listed = {f"target-{number}": number for number in range(len(scenario.scene.targets))}
@@ -98,7 +96,7 @@ def acquire(world: World, setting: Setting, index: int, *, keep_raw: bool = Fals
 def range_zones(echoes: PhaseHistory, scenario: Scenario, relief: Relief | None) -> Iterator[Illumination]:
     """The receive window, and then each ambiguous one that holds lit ground."""
     aperture = Aperture.of(echoes)
-    for offset_m in ambiguous_offsets_m(scenario.radar, echoes.prf_hz):
+    for offset_m in ambiguous_offsets_m(echoes.prf_hz):
         zone = Illumination(
             replace(echoes, reference_range_m=echoes.reference_range_m + offset_m), aperture, scenario, relief
         )
@@ -109,60 +107,36 @@ def range_zones(echoes: PhaseHistory, scenario: Scenario, relief: Relief | None)
 def _reaches_ground(zone: Illumination) -> bool:
     """Whether the elevation beam lights ground at these ranges, short of the horizon, well enough to show anything."""
     aperture, range_m = zone.aperture, zone.echoes.range_m
-    if not aperture.position_m[2] < range_m[0] < 4120 * math.sqrt(aperture.position_m[2]):
+    if not aperture.position_m[2] < range_m[0] < horizon_m(aperture.position_m[2]):
         return False
-    scenario, points_m = zone.scenario, aperture.locate(range_m, aperture.center_sine)
-    sensor, largest_dbsm = (
-        scenario.radar.sensor,
-        max([_BRIGHT_DBSM, *(each.rcs_dbsm for each in scenario.scene.targets)]),
-    )
+    sensor, points_m = zone.sensor, aperture.locate(range_m, aperture.center_sine)
+    largest_dbsm = max([_BRIGHT_DBSM, *(each.rcs_dbsm for each in zone.scenario.scene.targets)])
     snr = sensor.snr_per_m2(range_m, aperture.wavelength_m, zone.echoes.dwell_s) * from_db(largest_dbsm)
     snr *= sensor.antenna.elevation_pattern(zone.off_axis_rad(points_m)[1]) ** 2
     return bool((zone.is_lit(points_m) & (snr > 1)).any())
 
 
 def _add_zone(
-    zone: Illumination, world: World, index: int, rng: np.random.Generator
+    zone: Illumination, world: World, index: int, rng: np.random.Generator, *, is_ambiguous: bool
 ) -> tuple[list[ClutterLayer], list[Mover]]:
     """Adds the ground, buildings and movers of one receive window."""
     echoes, scenario, looks = zone.echoes, world.scenario, looks_of(zone.echoes)
+    layers: list[ClutterLayer] = []
     if not scenario.platform.is_straight_and_monostatic or scenario.radar.has_cross_track_offsets:
         spans_m = footprint(zone)
-        ground, layers = world.terrain.ground(*spans_m), []
-        add_scattered_clutter(zone, ground, spans_m, rng)
+        add_scattered_clutter(zone, world.terrain.ground(*spans_m), spans_m, rng)
+        sites = Sites(buildings=world.terrain.buildings([spans_m]), roads_m=[spans_m])
     elif len(looks) == 1 or scenario.platform.squint_deg:
-        lattice, ground = lattice_and_ground(echoes, world)
-        layers = add_clutter(echoes, world, ground, lattice, rng)
+        sites, faint = lit_sites(zone, world).without_faint_buildings(zone)
+        if (cnr := mean_cnr(echoes, zone.aperture, world)) > LEAST_CNR or not is_ambiguous:
+            lattice, ground = lattice_and_ground(echoes, world, cnr)
+            layers = add_clutter(echoes, world, ground, lattice, faint, rng)
     else:
-        middle = looks[len(looks) // 2]
-        lattice, ground = lattice_and_ground(middle, world, reach_m=scenario.platform.speed_mps * echoes.dwell_s / 2)
-        layers, _ = clutter_layers(middle, world, ground, lattice)
-        add_strip_clutter(echoes, world, ground, lattice.sidelobes, rng)
-    lit = [_add_points(replace(zone, echoes=look), world, ground, index) for look in looks]
+        middle, reach_m = looks[len(looks) // 2], scenario.platform.speed_mps * echoes.dwell_s / 2
+        sites = lit_sites(zone, world, reach_m)
+        if (cnr := mean_cnr(middle, zone.aperture, world)) > LEAST_CNR or not is_ambiguous:
+            lattice, ground = lattice_and_ground(middle, world, cnr, reach_m)
+            layers, _ = clutter_layers(middle, world, ground, lattice)
+            add_strip_clutter(echoes, world, ground, lattice.sidelobes, rng)
+    lit = [add_points(replace(zone, echoes=look), world, sites, index) for look in looks]
     return layers, list({mover.name: mover for movers in lit for mover in movers}.values())
-
-
-def _add_points(zone: Illumination, world: World, ground: Ground, index: int) -> list[Mover]:
-    """Adds the buildings and movers that are lit in the middle of these pulses, and returns the movers.
-
-    Those that the ground hides give no echo, but are returned too.
-    """
-    echoes = zone.echoes
-    sites_m = on_ground(ground.buildings * [1, 1, 0], ground.relief)
-    standing = np.flatnonzero(zone.is_lit(sites_m))
-    standing = standing[~zone.is_hidden(sites_m[standing])]
-    near = movers_near(world, echoes.middle_s, *ground.spans_m)
-    places_m = on_ground(np.reshape([mover.position_m(echoes.middle_s) for mover in near], (-1, 3)), ground.relief)
-    lit = zone.is_lit(places_m)
-    movers = [mover for mover, seen in zip(near, lit, strict=True) if seen]
-    if ground.relief:
-        heights = ground.relief.within(spans_of(np.vstack([places_m[lit], echoes.scene_center_m]), _DRIVEN_M))
-        movers = [replace(mover, relief=heights) for mover in movers]
-    in_sight = [mover for mover, hidden in zip(movers, zone.is_hidden(places_m[lit]), strict=True) if not hidden]
-    every, amplitudes = (echoes.time_s.size, standing.size), np.sqrt(ground.buildings[standing, 2])
-    parts = [(np.broadcast_to(sites_m[standing], (*every, 3)), np.broadcast_to(amplitudes, every))]
-    for first in range(0, len(in_sight) or min(standing.size, 1), _MOVERS_AT_ONCE):
-        parts += [mover.scatterers(echoes.time_s, index) for mover in in_sight[first : first + _MOVERS_AT_ONCE]]
-        zone.add(*(np.concatenate(part, axis=1) for part in zip(*parts, strict=True)))
-        parts = []
-    return movers

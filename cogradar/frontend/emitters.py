@@ -27,11 +27,11 @@ class Emission:
 
 
 def as_received(view: Illumination) -> tuple[Interferer, ...]:
-    """The emitters at the levels that an antenna with sidelobes lets in. No null lies 20 dB under their peak.
+    """The emitters at the levels that the receive pattern lets in. No null lies 20 dB under the peak sidelobe.
 
     One that hops at random comes with the hops that were drawn for this dwell, in their turn.
     """
-    scenario, antenna = view.scenario, view.scenario.radar.sensor.antenna
+    scenario, antenna = view.scenario, view.sensor.antenna
 
     def drawn(number: int, emitter: Interferer) -> Interferer:
         if emitter.hop_order == "cyclic":
@@ -43,11 +43,11 @@ def as_received(view: Illumination) -> tuple[Interferer, ...]:
         return emitter.model_copy(update={"center_hz": center_hz, "hops_hz": tuple(hops_hz)})
 
     def received(emitter: Interferer) -> Interferer:
-        if emitter.position_m is None or antenna.sidelobe_db is None:
+        if emitter.position_m is None:
             return emitter
         azimuth_rad, elevation_rad = view.off_axis_rad(np.array([emitter.position_m]))
-        gain = antenna.azimuth_pattern(azimuth_rad) * antenna.elevation_pattern(elevation_rad)
-        gain_db = max(float(to_db(gain[0])), antenna.sidelobe_db - 20)
+        gain = antenna.receive_field(azimuth_rad) ** 2 * antenna.elevation_pattern(elevation_rad)
+        gain_db = float(to_db(max(gain[0], antenna.sidelobe_amplitude**2 / 100)))
         return emitter.model_copy(update={"inr_db": emitter.inr_db + gain_db})
 
     return tuple(received(drawn(*entry)) for entry in enumerate(scenario.interferers))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from cogradar.model.antenna import Antenna
 from cogradar.model.aperture import Aperture
 from cogradar.model.echoes import PhaseHistory
 from cogradar.model.units import Array
@@ -32,22 +33,20 @@ def passbands(scenario: Scenario, channels: int, frequency_hz: Array) -> Array:
     return np.exp(radar.passband_ripple_db * _NEPERS_PER_DB * ripple - 2j * np.pi * delay_s * offset_hz)
 
 
-def receive_fields(scenario: Scenario, channels: int, off_axis_rad: Array) -> Array:
+def receive_fields(scenario: Scenario, antenna: Antenna, channels: int, off_axis_rad: Array) -> Array:
     """`[channel, angle]`: each receive antenna's own complex amplitude pattern in azimuth."""
-    antenna = scenario.radar.sensor.antenna
     width, pointing, slope, curvature = (
         scenario.radar.pattern_error * _draws(scenario, "pattern", channels, 4).T[..., None]
     )
-    beamwidths = off_axis_rad / antenna.azimuth_beamwidth_rad
+    beamwidths = off_axis_rad / antenna.receive_beamwidth_rad
     edges = np.clip(2 * beamwidths, -3, 3)
     return antenna.field((beamwidths - pointing) / (1 + width)) * np.exp(1j * (slope * edges + curvature * edges**2))
 
 
-def pattern_ratios(scenario: Scenario, channels: int, off_axis_rad: Array) -> Array:
+def pattern_ratios(scenario: Scenario, antenna: Antenna, channels: int, off_axis_rad: Array) -> Array:
     """`[channel, angle]`: `receive_fields` over the nominal pattern."""
-    antenna = scenario.radar.sensor.antenna
-    nominal = antenna.field(off_axis_rad / antenna.azimuth_beamwidth_rad)
-    return 1 + (receive_fields(scenario, channels, off_axis_rad) - nominal) * nominal / (nominal**2 + _NEAR_NULL**2)
+    nominal, own = antenna.receive_field(off_axis_rad), receive_fields(scenario, antenna, channels, off_axis_rad)
+    return 1 + (own - nominal) * nominal / (nominal**2 + _NEAR_NULL**2)
 
 
 def ground_responses(
@@ -61,7 +60,9 @@ def ground_responses(
         return None
     by_range = np.exp(2j * np.pi * aperture.baseline_cycles(echoes.range_m, aperture.center_sine))
     by_angle = np.exp(2j * np.pi * aperture.baseline_cycles(aperture.center_range_m, sine))
-    by_angle *= pattern_ratios(scenario, len(by_angle), aperture.azimuth_off_axis_rad(sine))
+    by_angle *= pattern_ratios(
+        scenario, scenario.sensor(echoes).antenna, len(by_angle), aperture.azimuth_off_axis_rad(sine)
+    )
     return by_range.astype(np.complex64), by_angle.astype(np.complex64)
 
 

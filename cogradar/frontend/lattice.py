@@ -12,9 +12,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import scipy.fft
 
+from cogradar.frontend.footprint import lobe_sines
+from cogradar.model.antenna import Antenna
 from cogradar.model.aperture import Aperture
 from cogradar.model.echoes import PhaseHistory
-from cogradar.model.sensor import Antenna
 from cogradar.model.units import Array
 from cogradar.numerics.gridding import KERNEL, deapodization, gather_scaled, grid_length
 from cogradar.numerics.phasors import phasor
@@ -37,7 +38,7 @@ class Lattice:
         self._flown_m = aperture.speed_mps * (echoes.time_s - echoes.middle_s + aperture.lags_s[:, None])
         self._scale = echoes.frequency_hz / echoes.carrier_hz
         reach_m = float(np.abs(self._flown_m).max() * self._scale[-1])
-        half_sine = math.sin(min((1 + sidelobes) * antenna.null_azimuth_rad + reach_m / aperture.center_range_m, 1.4))
+        half_sine = lobe_sines(aperture, antenna, sidelobes, reach_m)[1] - aperture.center_sine
         margin_m = TAPS * echoes.wavelength_m / (4 * half_sine)
         period_m = 2 * (reach_m + margin_m)
         self.sine_step = echoes.wavelength_m / (2 * period_m)
@@ -166,7 +167,7 @@ class _Geometry:
         return distance_m - self.range_m + sine * position_m
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=16)
 def _separated_kernel(geometry: _Geometry) -> tuple[Array, Array]:
     """The kernel as a few products `[term, angle]` × `[term, position]`, from its SVD on a coarse grid."""
     sine, position_m = ((np.arange(count) - count // 2) * step for count, step in (geometry.sines, geometry.positions))

@@ -10,10 +10,11 @@ from cogradar.model.errors import InputError
 from cogradar.model.relief import Spans, on_ground, upward_normals
 from cogradar.model.units import Array
 from cogradar.numerics.random import complex_normal
-from cogradar.world.backscatter import motions, sigma0
-from cogradar.world.terrain import Ground
+from cogradar.world.backscatter import Backscatter, motions, sigma0
+from cogradar.world.ground import Cell, Ground
 
 _SCATTERERS_PER_CELL = 2
+_LONGEST_CELL_M = 20.0
 _PROBES = 300
 _MOST_ECHOES = 2e10
 _ECHOES_AT_ONCE = 1_000_000
@@ -39,11 +40,13 @@ def add_scattered_clutter(zone: Illumination, ground: Ground, spans_m: Spans, rn
     """Strews scatterers at random. Each has a steady part, and a part that sways as its cover does."""
     echoes, aperture = zone.echoes, zone.aperture
     cross_range_m = _cross_range_m(zone)
-    brightest = sigma0(zone.scenario, ground, np.arange(ground.gamma.size), np.ones(1), echoes.carrier_hz).max()
-    snr = zone.scenario.radar.sensor.snr_per_m2(echoes.range_m[0], echoes.wavelength_m, echoes.dwell_s)
+    x_m, y_m = (np.linspace(*span_m, _PROBES) for span_m in spans_m)
+    probed = ground.at(x_m[None, None], y_m[None, :, None])
+    brightest = sigma0(zone.scenario, probed, np.ones(1), echoes.carrier_hz, Cell()).total.max()
+    snr = zone.sensor.snr_per_m2(echoes.range_m[0], echoes.wavelength_m, echoes.dwell_s)
     if brightest * cross_range_m * echoes.range_resolution_m * snr < _NEGLIGIBLE_CNR:
         return
-    area_m2 = min(cross_range_m, 10 * ground.pixel_m) * echoes.range_resolution_m / _SCATTERERS_PER_CELL
+    area_m2 = min(cross_range_m, _LONGEST_CELL_M) * echoes.range_resolution_m / _SCATTERERS_PER_CELL
     count = math.ceil(np.prod(np.ptp(spans_m, axis=1)) / area_m2)
     if count * echoes.samples[..., 0].size > _MOST_ECHOES:
         raise InputError(
@@ -56,12 +59,12 @@ def add_scattered_clutter(zone: Illumination, ground: Ground, spans_m: Spans, rn
         places_m = on_ground(rng.uniform(low_m, high_m, (min(batch, count - first), 3)), zone.relief)
         places_m = places_m[zone.is_lit(places_m)]
         places_m = places_m[~zone.is_hidden(places_m)]
-        pixel = ground.index(places_m[:, 0], places_m[:, 1])
+        surface = ground.at(places_m[None, :, 0], places_m[None, :, 1])
         normals = upward_normals(zone.relief, places_m) if zone.relief else np.array([0, 0, 1])
         stretch = np.linalg.norm(normals, axis=-1)
         sine_of_grazing = np.vecdot(normals, aperture.position_m - places_m) / (stretch * aperture.look(places_m)[0])
-        rcs_m2 = sigma0(zone.scenario, ground, pixel, sine_of_grazing.clip(1e-6), echoes.carrier_hz) * area_m2 * stretch
-        zone.add(places_m, _amplitudes(zone, ground, pixel, rng) * np.sqrt(rcs_m2))
+        level = sigma0(zone.scenario, surface, sine_of_grazing.clip(1e-6), echoes.carrier_hz, Cell())
+        zone.add(places_m, _amplitudes(zone, level.times(area_m2 * stretch), rng))
 
 
 def _cross_range_m(zone: Illumination) -> float:
@@ -75,20 +78,20 @@ def _cross_range_m(zone: Illumination) -> float:
     return float(echoes.wavelength_m * np.linalg.norm(across) / max(np.ptp(across @ slopes), 1e-12))
 
 
-def _amplitudes(zone: Illumination, ground: Ground, pixel: Array, rng: np.random.Generator) -> Array:
-    """`[pulse, scatterer]` of unit power. The swaying part is a Gaussian process with the motion's whole spectrum.
+def _amplitudes(zone: Illumination, rcs_m2: Backscatter, rng: np.random.Generator) -> Array:
+    """`[pulse, scatterer]`. The swaying part is a Gaussian process with the motion's whole spectrum.
 
     A scatterer stands for many leaves. With one velocity of its own, it would be a moving target.
     """
     echoes, pulses = zone.echoes, zone.echoes.time_s.size
-    parts = [(share.take(pixel), motion) for share, motion in motions(zone.scenario.scene, ground, zone.aperture)]
-    steady = np.maximum(1 - sum(share for share, _ in parts), 0)
-    amplitudes = np.tile(complex_normal(rng, pixel.shape) * np.sqrt(steady, dtype=np.float32), (pulses, 1))
+    parts = motions(zone.scenario.scene, rcs_m2, zone.aperture)
+    steady = np.maximum(rcs_m2.total - sum(part for part, _ in parts), 0)
+    amplitudes = np.tile(complex_normal(rng, steady.shape) * np.sqrt(steady, dtype=np.float32), (pulses, 1))
     length = scipy.fft.next_fast_len(pulses + pulses // 4)
     doppler_hz = scipy.fft.fftfreq(length, 1 / echoes.prf_hz) + echoes.prf_hz * np.arange(-2, 3)[:, None]
-    for share, motion in parts:
-        level, sways = motion.log_spectrum(-doppler_hz * echoes.wavelength_m / 2), np.flatnonzero(share)
+    for part, motion in parts:
+        level, sways = motion.log_spectrum(-doppler_hz * echoes.wavelength_m / 2), np.flatnonzero(part)
         spectrum = np.exp(level - level.max()).sum(axis=0)
         drawn = complex_normal(rng, (sways.size, length)) * np.sqrt(spectrum / spectrum.sum(), dtype=np.float32)
-        amplitudes[:, sways] += scipy.fft.ifft(drawn, norm="forward")[:, :pulses].T * np.sqrt(share[sways])
+        amplitudes[:, sways] += scipy.fft.ifft(drawn, norm="forward")[:, :pulses].T * np.sqrt(part[sways])
     return amplitudes

@@ -11,8 +11,9 @@ import math
 import numpy as np
 import scipy.fft
 
-from cogradar.frontend.clutter import coherence_of, correlated_draws, scatterer_power
+from cogradar.frontend.clutter import coherence_of, correlated_draws
 from cogradar.frontend.flaws import ground_responses
+from cogradar.frontend.patches import patch_power
 from cogradar.model.aperture import Aperture
 from cogradar.model.echoes import PhaseHistory
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, Array
@@ -20,7 +21,7 @@ from cogradar.numerics.phasors import phasor
 from cogradar.numerics.random import complex_normal
 from cogradar.numerics.threads import chunks, parallel_map, thread_count
 from cogradar.world.backscatter import motions
-from cogradar.world.terrain import Ground
+from cogradar.world.ground import Cell, Ground
 from cogradar.world.world import World
 
 _BAND_SINE = 0.015
@@ -30,7 +31,7 @@ def add_strip_clutter(
     echoes: PhaseHistory, world: World, ground: Ground, sidelobes: int, rng: np.random.Generator
 ) -> None:
     """Adds the ground's echo to `echoes`."""
-    aperture, sensor = Aperture.of(echoes), world.scenario.radar.sensor
+    aperture, sensor = Aperture.of(echoes), world.scenario.sensor(echoes)
     (channels, pulses, cells), range_m = echoes.samples.shape, aperture.center_range_m
     step_m, scale = aperture.speed_mps / echoes.prf_hz, echoes.frequency_hz / echoes.carrier_hz
     widest = math.sin(min((1 + sidelobes) * sensor.antenna.null_azimuth_rad, 1.2)) * scale[-1]
@@ -43,18 +44,16 @@ def add_strip_clutter(
     flown_m = scipy.fft.fftfreq(width) * length * step_m
     centring = (np.arange(cells)[:, None] - cells // 2) * (cells // 2) / cells
     first_m = aperture.speed_mps * (echoes.time_s[0] - echoes.middle_s + aperture.lags_s)
-    moving = [
-        (share, coherence_of(motion, aperture)) for share, motion in motions(world.scenario.scene, ground, aperture)
-    ]
 
     def band(job: tuple[int, np.random.Generator]) -> tuple[Array, Array]:
         bins, child = job[0] * width + offsets, job[1]
         sine = float(np.clip(job[0] * width * sine_step, -0.99, 0.99))
-        power, pixel, _ = scatterer_power(echoes, aperture, world.scenario, ground, sine, width * sine_step, flown_m)
-        shares = [share.take(pixel) for share, _ in moving]
-        field = complex_normal(child, (1, *power.shape)) * np.sqrt(power * np.maximum(1 - sum(shares), 0))
-        for share, (_, coherence) in zip(shares, moving, strict=True):
-            field = field + correlated_draws(child, coherence, power * share, math.inf)
+        power, _ = patch_power(echoes, aperture, world, ground, sine, width * sine_step, Cell(), flown_m)
+        moving = motions(world.scenario.scene, power, aperture)
+        steady = np.maximum(power.total - sum(part for part, _ in moving), 0)
+        field = complex_normal(child, (1, *steady.shape)) * np.sqrt(steady)
+        for part, motion in moving:
+            field = field + correlated_draws(child, coherence_of(motion, aperture), part, math.inf)
         responses = ground_responses(world.scenario, echoes, aperture, (bins * sine_step).clip(-0.99, 0.99))
         if responses:
             field = field * responses[0][..., None]

@@ -39,6 +39,8 @@ class TargetTruth:
 
 def targets_truth(movers: list[Mover], zone: Illumination) -> list[TargetTruth]:
     """With a separate transmitter, range and radial velocity are the means of those from the two platforms."""
+    if not movers:
+        return []
     scenario, center_m = zone.scenario, zone.echoes.scene_center_m
     time_s = zone.echoes.middle_s + np.array([-_STEP_S, 0, _STEP_S])
     ends_m = np.array([flight.transmitter_m(scenario, time_s), flight.platform_m(scenario, time_s)])

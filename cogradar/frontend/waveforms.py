@@ -82,7 +82,7 @@ class Pulsed:
 
     def range_shift_m(self, doppler_hz: Array) -> Array:
         """The chirp's coupling of range and Doppler."""
-        return -doppler_hz / self.echoes.prf_hz * self.radar.duty_cycle * self.echoes.range_resolution_m
+        return -doppler_hz * self._width_s * self.echoes.range_resolution_m
 
     def to_adc(self, samples: Array) -> Array:
         """`[pulse, sample]`: the receive window, from the first cell's echo to the end of the last's."""
@@ -96,9 +96,13 @@ class Pulsed:
         return scipy.fft.fftshift(scipy.fft.fft(scipy.fft.ifftshift(profiles, -1), norm="ortho"), -1)
 
     @property
+    def _width_s(self) -> float:
+        return self.radar.duty_cycle_at(self.echoes.prf_hz) / self.echoes.prf_hz
+
+    @property
     def _chirp(self) -> Array:
         """Of unit energy and limited to the band, so its skirts reach a little beyond the pulse's ends."""
-        length = self.radar.duty_cycle / self.echoes.prf_hz * self.echoes.bandwidth_hz
+        length = self._width_s * self.echoes.bandwidth_hz
         frequency = scipy.fft.fftfreq(round(length) + 2 * math.ceil(3 * math.sqrt(length)))
         return scipy.fft.fftshift(scipy.fft.ifft(np.exp(-1j * np.pi * length * frequency**2)))
 
@@ -113,7 +117,6 @@ def waveform(echoes: PhaseHistory, radar: Radar) -> Fmcw | Pulsed:
     return (Fmcw if radar.mode == "fmcw" else Pulsed)(echoes, radar)
 
 
-def ambiguous_offsets_m(radar: Radar, prf_hz: float, most: int = 4) -> list[float]:
-    """The shifts in range whose echoes fall in the receive window. Dechirping rejects those of other sweeps."""
-    folds = range(-most, most + 1) if radar.mode == "pulsed" else [0]
-    return [fold * SPEED_OF_LIGHT_MPS / (2 * prf_hz) for fold in sorted(folds, key=abs)]
+def ambiguous_offsets_m(prf_hz: float, most: int = 4) -> list[float]:
+    """The shifts in range whose echoes fall in the receive window. An earlier sweep's echo beats as this one's."""
+    return [fold * SPEED_OF_LIGHT_MPS / (2 * prf_hz) for fold in sorted(range(-most, most + 1), key=abs)]

@@ -20,7 +20,7 @@ class Mission(Section):
     reference_rcs_dbsm: float | None = Field(default=None, ge=-80, le=70)
     """The mean cross-section of the point target that must be found. Left out, detection is not judged."""
     reference_swerling: int = Field(default=1, ge=0, le=4)
-    """How it fluctuates."""
+    """How it fluctuates, as a target's `swerling` does."""
     detection_probability: float = Field(default=0.8, gt=0, lt=1)
     """How surely it must be found, as a mean over the swath, the 3 dB beam and the mission's speeds."""
     range_resolution_m: float | None = Field(default=None, gt=0, le=1e4)

@@ -1,70 +1,63 @@
-"""What a radar knows of its own hardware: the antenna pattern and the radar equation."""
+"""What a radar knows of its own hardware: the radar equation, and how a setting changes it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Protocol, Self
 
 import numpy as np
 
+from cogradar.model.antenna import Antenna
 from cogradar.model.aperture import Aperture
-from cogradar.model.units import THERMAL_NOISE_W_PER_HZ, Array, from_db
+from cogradar.model.atmosphere import Air
+from cogradar.model.units import SPEED_OF_LIGHT_MPS, THERMAL_NOISE_W_PER_HZ, Array, from_db
 
-_HALF_POWER_WIDTH = 0.885893
-"""Where sinc² has fallen to a half, doubled."""
-_SINC_SIDELOBE = 0.217234
+
+class Tuning(Protocol):
+    """A setting, or the echoes that were made with it."""
+
+    @property
+    def carrier_hz(self) -> float: ...
+
+    @property
+    def prf_hz(self) -> float: ...
 
 
 @dataclass(frozen=True, kw_only=True)
-class Antenna:
-    """A uniformly lit aperture with its sidelobes scaled to a stated level, the same on transmit and receive."""
+class Pulse:
+    """A pulse of fixed power and width. It is shortened only where it would exceed the transmitter's duty cycle."""
 
-    azimuth_beamwidth_rad: float
-    elevation_beamwidth_rad: float
-    sidelobe_db: float | None = None
+    peak_power_w: float
+    width_s: float
+    most_duty_cycle: float
 
-    @property
-    def peak_gain(self) -> float:
-        return 4 * math.pi * _HALF_POWER_WIDTH**2 / self.azimuth_beamwidth_rad / self.elevation_beamwidth_rad
-
-    @property
-    def null_azimuth_rad(self) -> float:
-        """The azimuth of the first null."""
-        return self.azimuth_beamwidth_rad / _HALF_POWER_WIDTH
-
-    def clutter_bandwidth_hz(self, speed_mps: float, wavelength_m: float) -> float:
-        """The Doppler spread of the ground across the 3 dB beam, at broadside."""
-        return 4 * speed_mps * math.sin(self.azimuth_beamwidth_rad / 2) / wavelength_m
-
-    def azimuth_pattern(self, off_axis_rad: Array) -> Array:
-        """One-way power pattern, which is also the two-way amplitude pattern."""
-        return self.field(off_axis_rad / self.azimuth_beamwidth_rad) ** 2
-
-    def elevation_pattern(self, off_axis_rad: Array) -> Array:
-        """One-way power pattern, which is also the two-way amplitude pattern."""
-        return self.field(off_axis_rad / self.elevation_beamwidth_rad) ** 2
-
-    def field(self, beamwidths: Array) -> Array:
-        """The one-way amplitude pattern, this many beamwidths off the axis."""
-        nulls = np.abs(beamwidths) * _HALF_POWER_WIDTH
-        return np.sinc(nulls) * np.where(nulls < 1, 1, self.sidelobe_amplitude / _SINC_SIDELOBE)
-
-    @property
-    def sidelobe_amplitude(self) -> float:
-        return 0.0 if self.sidelobe_db is None else 10 ** (self.sidelobe_db / 20)
-
-    def sidelobes_above(self, two_way_power: float) -> int:
-        """How many sidelobes on each side peak above this level. Number n lies n + ½ nulls off the axis."""
-        return max(math.floor(1.5 * self.sidelobe_amplitude / two_way_power**0.25 - 0.5), 0)
+    def average_power_w(self, prf_hz: float) -> float:
+        return self.peak_power_w * min(self.width_s * prf_hz, self.most_duty_cycle)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Sensor:
-    """The constants of the radar equation. These are nominal: the true gains may differ."""
+    """The constants of the radar equation, for one carrier and PRF. These are nominal: the true gains may differ."""
 
     antenna: Antenna
     average_power_w: float
     noise_figure_db: float
     losses_db: float
     channel_spacing_m: float
+    air: Air = field(default_factory=Air)
+    pulse: Pulse | None = None
+    """With one, the average power follows the PRF."""
+    aperture_carrier_hz: float | None = None
+    """The carrier at which `antenna` holds, if its beamwidths follow the wavelength."""
+
+    def at(self, tuning: Tuning) -> Self:
+        """The same hardware at another carrier and PRF."""
+        tuned = self
+        if self.pulse:
+            tuned = replace(tuned, average_power_w=self.pulse.average_power_w(tuning.prf_hz))
+        if self.aperture_carrier_hz:
+            antenna = self.antenna.widened(self.aperture_carrier_hz / tuning.carrier_hz)
+            tuned = replace(tuned, antenna=antenna, aperture_carrier_hz=tuning.carrier_hz)
+        return tuned
 
     def peak_snr(self, aperture: Aperture, range_m: Array, sine: Array, dwell_s: float) -> Array:
         """`snr_per_m2` for points of the ground, through the antenna's pattern."""
@@ -76,6 +69,8 @@ class Sensor:
 
     def snr_per_m2(self, range_m: Array | float, wavelength_m: float, dwell_s: float) -> Array:
         """One channel's coherently integrated SNR for 1 m² on the beam's axis."""
-        energy = self.average_power_w * dwell_s * (self.antenna.peak_gain * wavelength_m) ** 2
+        range_m, antenna = np.asarray(range_m), self.antenna
+        energy = self.average_power_w * dwell_s * antenna.peak_gain * antenna.receive_gain * wavelength_m**2
+        air_db = 2 * range_m * self.air.loss_db_per_m(SPEED_OF_LIGHT_MPS / wavelength_m)
         noise = THERMAL_NOISE_W_PER_HZ * from_db(self.noise_figure_db + self.losses_db)
-        return energy / ((4 * math.pi) ** 3 * np.asarray(range_m) ** 4 * noise)
+        return energy * from_db(-air_db) / ((4 * math.pi) ** 3 * range_m**4 * noise)

@@ -14,7 +14,7 @@ from cogradar.model.aperture import Aperture
 from cogradar.model.relief import Spans, on_ground, spans_of
 from cogradar.model.units import Array, to_db
 from cogradar.processing.chains.protocol import Maps
-from cogradar.scenario.radar import Platform
+from cogradar.scenario.platform import Platform
 from cogradar.scenario.schema import Scenario
 from cogradar.simulation.loop import Step
 from cogradar.world.flight import beam_center_m, platform_m
@@ -42,8 +42,7 @@ def ground_view(step: Step, maps: Maps) -> dict[str, Any]:
     if (cover >= 0).any():
         view |= {"cover": cover.astype(np.int16), "cover_names": np.array([each.name for each in world.terrain.covers])}
     elif world.scenario.scene.backscatter_map:
-        ground = world.terrain.ground(*spans_of(points_m))
-        view["true_db"] = np.where(cover == OUTSIDE, np.nan, to_db(ground.gamma.take(ground.index(x_m, y_m))))
+        view["true_db"] = np.where(cover == OUTSIDE, np.nan, to_db(world.terrain.at(x_m, y_m).gamma))
     return (
         view
         | {
@@ -117,8 +116,8 @@ def _main_chain(appraisal: Appraisal, step: Step) -> tuple[Array, dict[str, Any]
 
 def _other_chain(zone: Illumination, maps: Maps) -> tuple[Array, dict[str, Any]]:
     """The range-Doppler map before suppression, laid onto level ground. One antenna's pattern is divided out."""
-    antenna = zone.scenario.radar.sensor.antenna
-    half_rad = _SHOWN_BEAMWIDTHS * antenna.azimuth_beamwidth_rad
+    antenna = zone.sensor.antenna
+    half_rad = _SHOWN_BEAMWIDTHS * antenna.beamwidth_rad
 
     def is_shown(points_m: Array) -> Array:
         return zone.is_lit(points_m) & (np.abs(zone.off_axis_rad(points_m)[0]) < half_rad)
@@ -135,7 +134,7 @@ def _other_chain(zone: Illumination, maps: Maps) -> tuple[Array, dict[str, Any]]
     averaged = [math.ceil(np.ptp(each) / _MOST_PIXELS) + 1 for each in cells]
     level_db = to_db(map_coordinates(uniform_filter(maps.before.astype(float), averaged), cells, order=1))
     if zone.echoes.is_monostatic:
-        level_db -= 2 * to_db(antenna.azimuth_pattern(zone.off_axis_rad(points_m.reshape(-1, 3))[0]))
+        level_db -= to_db(antenna.azimuth_pattern(zone.off_axis_rad(points_m.reshape(-1, 3))[0]) ** 2)
     shown = is_shown(points_m.reshape(-1, 3)) & (doppler_hz >= maps.doppler_hz[0]) & (doppler_hz <= maps.doppler_hz[-1])
     return points_m, {"image_db": np.where(shown, level_db, np.nan).reshape(points_m.shape[:2])}
 

@@ -14,7 +14,7 @@ from cogradar.model.errors import InputError
 from cogradar.model.units import Array
 from cogradar.report.ground import from_version_1
 from cogradar.report.views import FORMAT_VERSION, view_path
-from cogradar.scenario.radar import Platform
+from cogradar.scenario.platform import Platform
 from cogradar.scenario.toml_file import read_toml
 
 

@@ -23,8 +23,8 @@ class Interferer(Section):
     stop_s: float | None = None
     """When it goes off; left out, never."""
     position_m: tuple[Coordinate, Coordinate, Coordinate] | None = None
-    """`[x, y, z]`, from which it arrives; left out, it is independent in each channel. Where the antenna has
-    sidelobes, `inr_db` is the level on the beam's axis, and the pattern towards this place lowers it."""
+    """`[x, y, z]`, from which it arrives; left out, it is independent in each channel. With a place,
+    `inr_db` is the level on the beam's axis, and the receive pattern towards that place lowers it."""
     hops_hz: tuple[Annotated[float, Field(ge=1e8, le=3e11)], ...] = Field(default=(), max_length=1000)
     """Further centres, visited in turn after `center_hz`."""
     hop_s: float = Field(default=1, ge=1e-6, le=1e6)

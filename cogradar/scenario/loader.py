@@ -47,7 +47,7 @@ def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = 
         file = read_toml(path)
         label, folder, tables = str(source), path.parent, {"name": path.stem} | file.tables
         problems = Problems(file.problems, file.mistyped)
-        overrides = overrides if file.tables else None
+        overrides = overrides if file.tables or not file.problems else None
     tables = with_paths(_overridden(tables, overrides or {}, problems), lambda name: _located(name, folder))
     if scenario := problems.validate(tables, folder):
         infeasible = infeasibilities(scenario)
@@ -61,7 +61,7 @@ def after_event(scenario: Scenario, event: Event) -> Scenario:
     """The scenario as it stands once the event has happened."""
     changes, problems = {}, Problems()
     for key, value in _flatten(event.set):
-        if key in _CONTROLLED or (key == "radar.dwell_s" and scenario.radar.limits.dwell_s):
+        if key in _CONTROLLED or (key in ("radar.dwell_s", "radar.pulses") and scenario.radar.limits.dwell_s):
             problems.lines.append(f"{key} is the policy's to change; set radar.limits instead")
         elif key.startswith(_OF_THE_SITE):
             problems.lines.append(f"{key} belongs to the site, and cannot change in flight; set it under [scene]")

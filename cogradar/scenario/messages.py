@@ -24,8 +24,10 @@ def unknown_name(name: str, known: Iterable[str]) -> str:
     """Says that a name is unknown, and offers the nearest or else all."""
     known = list(known)
     nearest = difflib.get_close_matches(name.lower(), known, n=1)
-    nearest = nearest or [each for each in known if each.startswith(f"{name.lower()}_")]
-    mend = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(known)}"
+    nearest = nearest or [each for each in known if each.startswith(f"{name.lower()}_")][:1]
+    if "power" in name.lower():  # taking the one kind of power for the other would be a large, silent error
+        nearest = [each for each in known if "power" in each] or nearest
+    mend = f"did you mean {' or '.join(map(repr, nearest))}?" if nearest else f"choose from {', '.join(known)}"
     return f"{name!r} is unknown; {mend}"
 
 

@@ -1,6 +1,6 @@
 """The `[scene]` table."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -78,6 +78,10 @@ class Scene(Section):
     """Their usual distance apart. The RMS slope is about five times the height over this."""
     wind_mps: float = Field(default=3, ge=0, le=40)
     """Wind speed."""
+    atmosphere: Annotated[Literal["standard", "none"], AnyCase] = "standard"
+    """Whether oxygen and water vapour attenuate the echoes. The radar is told."""
+    rain_mm_h: float = Field(default=0, ge=0, le=250)
+    """The rate of rain, which attenuates the echoes and gives no clutter. The radar is not told."""
     sea_state: float = Field(default=3, ge=0, le=7)
     """Douglas sea state, for the cover `sea`."""
     sea_heading_deg: float = Field(default=270, ge=-360, le=360)

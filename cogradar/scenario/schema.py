@@ -1,18 +1,22 @@
 """A whole scenario."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 from pydantic import Field
 
 from cogradar.cognition.thresholds import Thresholds
+from cogradar.model.atmosphere import Air
 from cogradar.model.mission import Mission
 from cogradar.model.section import Section
+from cogradar.model.sensor import Sensor, Tuning
 from cogradar.model.setting import Limits, Setting
 from cogradar.processing.options import ProcessingOptions
 from cogradar.scenario.interferers import Interferer
 from cogradar.scenario.origin import Origin
-from cogradar.scenario.radar import Platform, Radar
+from cogradar.scenario.platform import Platform
+from cogradar.scenario.radar import Radar
 from cogradar.scenario.scene import Scene
 
 
@@ -66,6 +70,25 @@ class Scenario(Section):
             least_shared_pulses=self.processing.block_bins + _EDGE_PULSES,
         )
 
+    @property
+    def air(self) -> Air:
+        """As it truly is."""
+        return Air(
+            altitude_m=self.platform.altitude_m,
+            has_gases=self.scene.atmosphere == "standard",
+            rain_mm_h=self.scene.rain_mm_h,
+            polarization=self.radar.polarization,
+            grazing_rad=math.radians(90 - self.platform.incidence_deg),
+        )
+
+    def sensor(self, tuning: Tuning) -> Sensor:
+        """The radar with this carrier and PRF, in the air as it truly is."""
+        return replace(self.radar.sensor.at(tuning), air=self.air)
+
+    def told_sensor(self, tuning: Tuning) -> Sensor:
+        """The same as the radar is told it, which is without the rain."""
+        return replace(self.radar.sensor.at(tuning), air=replace(self.air, rain_mm_h=0.0))
+
     def clutter_bandwidth_hz(self, setting: Setting) -> float:
         """The Doppler spread of the ground across the 3 dB beam, at broadside."""
-        return self.radar.sensor.antenna.clutter_bandwidth_hz(self.platform.speed_mps, setting.wavelength_m)
+        return self.sensor(setting).antenna.clutter_bandwidth_hz(self.platform.speed_mps, setting.wavelength_m)

@@ -8,6 +8,7 @@ import numpy as np
 from cogradar.frontend.flaws import pattern_ratios
 from cogradar.frontend.truth import InterferenceTruth
 from cogradar.model.echoes import PhaseHistory
+from cogradar.model.sensor import Sensor
 from cogradar.model.units import Array, from_db, power_of, to_db
 from cogradar.processing.ambiguity import folded
 from cogradar.processing.chains.protocol import Filtering
@@ -36,6 +37,7 @@ class FilterJudge:
     filtering: Filtering
     kept_frequencies: Array
     scenario: Scenario
+    sensor: Sensor
 
     def sinr_loss_db(self) -> float | None:
         """How far the filters fall short of those built from the true covariance of each cell.
@@ -44,9 +46,7 @@ class FilterJudge:
         mission's speeds in both directions.
         """
         cube, mission = self.filtering.cube, self.scenario.mission
-        half_beam_hz = cube.aperture.doppler_per_sine_hz * math.sin(
-            math.radians(self.scenario.radar.azimuth_beamwidth_deg) / 2
-        )
+        half_beam_hz = cube.aperture.doppler_per_sine_hz * math.sin(self.sensor.antenna.beamwidth_rad / 2)
         spread = (np.arange(_LOSS_SAMPLES) + 0.5) / _LOSS_SAMPLES
         columns = np.searchsorted(cube.doppler_hz[:-1], (2 * spread - 1) * min(half_beam_hz, cube.prf_hz / 2))
         rows, columns = (grid.ravel() for grid in np.meshgrid((spread * cube.range_m.size).astype(int), columns))
@@ -61,12 +61,12 @@ class FilterJudge:
     def reference_detection_probability(self, echoes: PhaseHistory) -> float | None:
         """The mean over the swath, the 3 dB beam and the mission's speeds; None without a reference target."""
         scenario, cube, found = self.scenario, self.filtering.cube, self.filtering.found
-        mission, sensor, aperture = scenario.mission, scenario.radar.sensor, cube.aperture
+        mission, sensor, aperture = scenario.mission, self.sensor, cube.aperture
         if mission.reference_rcs_dbsm is None:
             return None
         targets = ReferenceTargets.of(mission)
         range_m = aperture.center_range_m + targets.depth * scenario.scene.swath_m
-        off_axis_rad = targets.azimuth * sensor.antenna.azimuth_beamwidth_rad
+        off_axis_rad = targets.azimuth * sensor.antenna.beamwidth_rad
         sine = np.sin(math.asin(aperture.center_sine) + off_axis_rad)
         doppler_hz = aperture.doppler_hz(sine) - 2 * targets.velocity_mps / aperture.wavelength_m
         rows = np.rint((range_m - cube.range_m[0]) / cube.range_step_m).astype(int).clip(0, cube.range_m.size - 1)
@@ -77,7 +77,8 @@ class FilterJudge:
             targets.velocity_mps + np.rint(doppler_hz / cube.prf_hz) * cube.prf_hz * aperture.wavelength_m / 2
         )
         true, response = self._true(rows, columns)
-        patterns = pattern_ratios(scenario, len(self.truth.gains), off_axis_rad)[self.filtering.calibration.live].T
+        patterns = pattern_ratios(scenario, sensor.antenna, len(self.truth.gains), off_axis_rad)
+        patterns = patterns[self.filtering.calibration.live].T
         assumed = cube.steering(apparent_mps)[:, None]
         gain = _filter_sinr(found, rows, columns, true, assumed, assumed * (response * patterns)[:, None])[:, 0]
         snr = sensor.peak_snr(aperture, range_m, sine, cube.taper_gain / cube.doppler_step_hz) * from_db(

@@ -69,7 +69,7 @@ class Flight:
         first_briefing = Briefing(
             memory=known, rng=stream(scenario.seed, "policy"), relief=relief, site=scenario.origin.plane
         )
-        self._memory, self._briefing = known, _brief(first_briefing, scenario)
+        self._memory, self._briefing = known, _brief(first_briefing, scenario, scenario.radar.setting)
         known.begin_run()
         policy.before_flight(self._briefing)
         first = policy.start(scenario.radar.setting, scenario.limits)
@@ -128,7 +128,7 @@ class Flight:
         while True:
             dwell = yield self._echoes.get()
             yield self._until(dwell.ended_s + self._scenario.latency_s)
-            briefing = _brief(self._briefing, dwell.world.scenario, dwell.setting.virtual_channels)
+            briefing = _brief(self._briefing, dwell.world.scenario, dwell.setting)
             briefing = replace(briefing, rng=stream(self._scenario.seed, "policy", dwell.index))
             echoes, listening = dwell.acquisition.echoes, dwell.acquisition.listening
             setting = dwell.setting if self._predicts else None
@@ -149,15 +149,16 @@ class Flight:
             del dwell, perception
 
 
-def _brief(earlier: Briefing, scenario: Scenario, virtual_channels: int = 1) -> Briefing:
+def _brief(earlier: Briefing, scenario: Scenario, setting: Setting) -> Briefing:
     """With the part of a scenario that the radar may know."""
+    virtual_channels = setting.virtual_channels
     virtual = {"suppression": "virtual-sdap", "virtual_channels": virtual_channels} if virtual_channels > 1 else {}
     return replace(
         earlier,
         mission=scenario.mission,
         options=scenario.processing.model_copy(update=virtual),
         thresholds=scenario.cognition,
-        sensor=scenario.radar.sensor,
+        sensor=scenario.told_sensor(setting),
         swath_m=scenario.scene.swath_m,
         revisit_s=scenario.revisit_s,
         revisits_ahead=math.ceil((scenario.latency_s + scenario.radar.dwells_s[1]) / scenario.revisit_s - _INSTANT_S),
@@ -176,5 +177,5 @@ def _observe(dwell: Dwell, perception: Perception) -> Observation:
         predictor=perception.appraisal.predictor if perception.appraisal else None,
         detections=perception.detections,
         interference_hz=perception.interference_hz,
-        lit_swath_m=lit_swath_m(Aperture.of(dwell.acquisition.echoes), scenario.radar.sensor),
+        lit_swath_m=lit_swath_m(Aperture.of(dwell.acquisition.echoes), scenario.told_sensor(dwell.setting)),
     )

@@ -91,9 +91,9 @@ def score(acquisition: Acquisition, perception: Perception, scenario: Scenario) 
     """Scores one acquisition."""
     mission, echoes, targets = scenario.mission, acquisition.echoes, acquisition.targets
     truth, filtering = acquisition.interference, perception.outcome.filtering
-    aperture, judge = truth.aperture, None
+    aperture, sensor, judge = truth.aperture, scenario.sensor(echoes), None
     if truth.clutter and filtering:
-        judge = FilterJudge(truth, filtering, perception.kept_frequencies, scenario)
+        judge = FilterJudge(truth, filtering, perception.kept_frequencies, scenario, sensor)
     return Score(
         targets=targets,
         counted=[
@@ -106,7 +106,7 @@ def score(acquisition: Acquisition, perception: Perception, scenario: Scenario) 
         ),
         sinr_loss_db=judge.sinr_loss_db() if judge else None,
         samples=echoes.samples.size,
-        energy_j=scenario.radar.average_power_w * echoes.dwell_s,
+        energy_j=sensor.average_power_w * echoes.dwell_s,
         mission=mission,
         reference_detection_probability=judge.reference_detection_probability(echoes) if judge else None,
         bandwidth_hz=echoes.bandwidth_hz,

@@ -1,7 +1,9 @@
 """How strongly the ground scatters, and how the wind moves it."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -9,31 +11,57 @@ from cogradar.model.aperture import Aperture
 from cogradar.model.units import SPEED_OF_LIGHT_MPS, Array
 from cogradar.scenario.scene import Scene
 from cogradar.scenario.schema import Scenario
+from cogradar.world.ground import Cell, Surface
 from cogradar.world.layouts import SEA
 from cogradar.world.sea import SeaMotion, sea_sigma0
-from cogradar.world.terrain import Ground
 
 _MPH_PER_MPS = 2.236936
 _CALM_MPH = 1.0
 
 
-def sigma0(scenario: Scenario, ground: Ground, pixel: Array, sine_of_grazing: Array, carrier_hz: float) -> Array:
-    """The backscatter of these pixels of the ground, seen at these angles."""
-    return ground.gamma.take(pixel) * sigma0_per_gamma(scenario, ground, pixel, sine_of_grazing, carrier_hz)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Backscatter:
+    """σ⁰ of some patches of ground, or a multiple of it."""
+
+    total: Array
+    leaves: Array
+    """The part that the wind moves as it moves trees."""
+    sea: Array | None
+    """The part that is sea, if there is any."""
+
+    def times(self, factor: Array) -> Self:
+        sea = None if self.sea is None else self.sea * factor
+        return type(self)(total=self.total * factor, leaves=self.leaves * factor, sea=sea)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Backscatter"], join: Callable[[list[Array]], Array]) -> "Backscatter":
+        seas = [np.zeros_like(part.total) if part.sea is None else part.sea for part in parts]
+        return cls(
+            total=join([part.total for part in parts]),
+            leaves=join([part.leaves for part in parts]),
+            sea=join(seas) if any(part.sea is not None for part in parts) else None,
+        )
 
 
-def sigma0_per_gamma(
-    scenario: Scenario, ground: Ground, pixel: Array, sine_of_grazing: Array, carrier_hz: float
-) -> Array:
-    """What turns the ground's `gamma` into σ⁰.
+def sigma0(scenario: Scenario, surface: Surface, sine_of_grazing: Array, carrier_hz: float, cell: Cell) -> Backscatter:
+    """Of cells whose probes lie along the first axis of `surface`.
 
     Land follows the diffuse term of Morchin's model, σ⁰ = A sin ψ / λ, where γ is A / λ at 10 GHz.
     """
+    scene = scenario.scene
+    covers, mapped = scene.all_covers, scene.backscatter_map.foliage if scene.backscatter_map else 0
+    foliage = np.array([*(cover.foliage for cover in covers), mapped], np.float32)
+    gamma, at_sea, sea = cell.averaged(surface, covers), surface.cover == SEA, None
+    if at_sea.any():
+        level = sea_sigma0(sine_of_grazing, carrier_hz, scene.sea_state, scenario.radar.polarization)
+        sea, gamma = _mean(gamma * at_sea) * level.astype(np.float32), gamma * ~at_sea
     per_gamma = (sine_of_grazing * (carrier_hz / 10e9)).astype(np.float32)
-    if (ground.cover == SEA).any():
-        at_sea = sea_sigma0(sine_of_grazing, carrier_hz, scenario.scene.sea_state, scenario.radar.polarization)
-        per_gamma = np.where(ground.cover.take(pixel) == SEA, at_sea.astype(np.float32), per_gamma)
-    return per_gamma
+    land, leaves = _mean(gamma) * per_gamma, _mean(gamma * foliage.take(surface.cover)) * per_gamma
+    return Backscatter(total=land if sea is None else land + sea, leaves=leaves, sea=sea)
+
+
+def _mean(probes: Array) -> Array:
+    return probes[0] if len(probes) == 1 else probes.mean(axis=0)
 
 
 @dataclass(frozen=True)
@@ -65,15 +93,12 @@ class WindMotion:
         return 1 / (1 + (4 * np.pi * self.spread_mps * lag_s / wavelength_m) ** 2)
 
 
-def motions(scene: Scene, ground: Ground, aperture: Aperture) -> list[tuple[Array, WindMotion | SeaMotion]]:
-    """Each way in which this ground moves, with a raster of the share of its power that moves so."""
+def motions(scene: Scene, ground: Backscatter, aperture: Aperture) -> list[tuple[Array, WindMotion | SeaMotion]]:
+    """Each way in which this ground moves, with the part of its backscatter that moves so."""
     wind = WindMotion(scene.wind_mps, SPEED_OF_LIGHT_MPS / aperture.wavelength_m)
     heading = math.radians(scene.sea_heading_deg)
     sight = (aperture.scene_center_m - aperture.position_m) / aperture.center_range_m
     sea = SeaMotion(scene.sea_state, float(sight @ [math.cos(heading), math.sin(heading), 0]))
-    at_sea = ground.cover == SEA
-    both: list[tuple[Array, WindMotion | SeaMotion]] = [
-        (ground.foliage * ~at_sea * np.float32(wind.moving_share), wind),
-        (at_sea.astype(np.float32), sea),
-    ]
-    return [(share, motion) for share, motion in both if share.any()]
+    parts: list[tuple[Array | None, WindMotion | SeaMotion]]
+    parts = [(ground.leaves * np.float32(wind.moving_share), wind), (ground.sea, sea)]
+    return [(part, motion) for part, motion in parts if part is not None and part.any()]

@@ -25,6 +25,11 @@ def _cross_road_m(key: int, number: Array) -> Array:
     return (number + 0.1 + 0.8 * lattice_uniform(key + 5, number, 0)) * _CROSS_ROAD_GAP_M
 
 
+def _within(place_m: Array, period_m: float) -> Array:
+    """`place_m % period_m`, several times as fast."""
+    return place_m - period_m * np.floor(place_m / period_m)
+
+
 def _on_cross_road(key: int, x_m: Array) -> Array:
     return np.abs(x_m - _cross_road_m(key, np.floor(x_m / _CROSS_ROAD_GAP_M))) < 4
 
@@ -41,20 +46,20 @@ def farmland(key: int, x_m: Array, y_m: Array) -> Array:
     wild = smooth_uniform(key + 3, x_m / 220, y_m / 220) + 0.15 * smooth_uniform(key + 4, x_m / 50, y_m / 50)
     cover[wild > 0.82] = FOREST
     cover[wild < 0.2] = WATER
-    cover[(across_m % 390 < 7) | _on_cross_road(key, x_m)] = ROAD
+    cover[(_within(across_m, 390) < 7) | _on_cross_road(key, x_m)] = ROAD
     return cover
 
 
 def airfield(key: int, x_m: Array, y_m: Array) -> Array:
     """A runway and taxiway in mown grass, with aprons and hangars on the far side, amid farmland."""
     cover = farmland(key, x_m, y_m)
-    along_m = (x_m + 600) % 2400
+    along_m = _within(x_m + 600, 2400)
     inside = along_m < 1900
     cover[inside & (y_m > -75) & (y_m < 70)] = GRASS
     cover[inside & (np.abs(y_m + 35) < 22)] = ROAD
     cover[inside & (np.abs(y_m - 45) < 7)] = ROAD
-    cover[inside & (along_m % 380 < 16) & (y_m > -35) & (y_m < 45)] = ROAD
-    stand = inside & (along_m % 760 > 300) & (along_m % 760 < 520)
+    cover[inside & (_within(along_m, 380) < 16) & (y_m > -35) & (y_m < 45)] = ROAD
+    stand = inside & (np.abs(_within(along_m, 760) - 410) < 110)
     cover[stand & (y_m > 45) & (y_m <= 85)] = ROAD
     cover[stand & (y_m > 85) & (y_m < 140)] = URBAN
     cover[_on_cross_road(key, x_m)] = ROAD
@@ -65,7 +70,7 @@ def suburb(key: int, x_m: Array, y_m: Array) -> Array:
     """Blocks of houses between streets, with parks and copses."""
     uses = np.array([URBAN] * 6 + [GRASS] * 2 + [FOREST, SOIL])
     cover = uses[(lattice_uniform(key + 6, np.floor(x_m / 110), np.floor(y_m / 80)) * uses.size).astype(int)]
-    cover[(x_m % 110 < 10) | (y_m % 80 < 10) | _on_cross_road(key, x_m)] = ROAD
+    cover[(_within(x_m, 110) < 10) | (_within(y_m, 80) < 10) | _on_cross_road(key, x_m)] = ROAD
     return cover
 
 

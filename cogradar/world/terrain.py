@@ -1,7 +1,8 @@
-"""The ground: cover, texture and buildings, generated tile by tile wherever the beam falls."""
+"""The ground: cover, texture and buildings, as functions of place."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,48 +13,20 @@ from cogradar.model.relief import Raster, Relief, Spans
 from cogradar.model.units import Array, from_db
 from cogradar.numerics.random import stream
 from cogradar.scenario.scene import Scene
+from cogradar.world.ground import MEASURED, PIXEL_M, Ground, GroundRaster, Surface
 from cogradar.world.hills import Hills
 from cogradar.world.layouts import LAYOUTS, ROAD, SEA
-from cogradar.world.noise import correlated_normals
+from cogradar.world.noise import lattice_uniform
 from cogradar.world.roads import on_roads
-from cogradar.world.texture import texture
+from cogradar.world.texture import random_texture, rows
 
-MEASURED = -1
-"""The cover index of ground that comes from a backscatter map."""
+BUILDING_DBSM = (10.0, 25.0)
 
-_PIXEL_M = 2.0
 _TILE_PIXELS = 128
+_TILE_M = _TILE_PIXELS * PIXEL_M
 _MOST_PIXELS = 4e6
-"""Ground that needs more pixels than this gets larger ones."""
-_BUILDING_DBSM = (10.0, 25.0)
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class Ground:
-    """A rectangle of ground as rasters `[y, x]`."""
-
-    corner_m: tuple[float, float]
-    pixel_m: float
-    cover: Array
-    """Indices into the scene's covers."""
-    gamma: Array
-    """σ⁰ over the sine of the grazing angle at 10 GHz, texture included. At sea it is the texture alone."""
-    foliage: Array
-    buildings: Array
-    """`[building, 3]`: x, y and cross-section in m²."""
-    relief: Relief | None = None
-
-    @property
-    def spans_m(self) -> Spans:
-        (x_m, y_m), (rows, columns) = self.corner_m, self.cover.shape
-        return (x_m, x_m + columns * self.pixel_m), (y_m, y_m + rows * self.pixel_m)
-
-    def index(self, x_m: Array, y_m: Array) -> Array:
-        """Flat indices of the pixels that hold these places."""
-        rows, columns = self.cover.shape
-        column = ((x_m - self.corner_m[0]) / self.pixel_m).astype(np.int32).clip(0, columns - 1)
-        row = ((y_m - self.corner_m[1]) / self.pixel_m).astype(np.int32).clip(0, rows - 1)
-        return row * columns + column
+_PIXELS_PER_PLACE = 8
+"""A raster pays if it has no more pixels than this for each place that is looked up, since later dwells reuse it."""
 
 
 def terrain_key(seed: int) -> int:
@@ -66,7 +39,7 @@ class Terrain:
 
     def __init__(self, scene: Scene, seed: int, heights: Raster | None = None, codes: Raster | None = None) -> None:
         """`heights` and `codes` are what was read of the scene's maps."""
-        self._scene, self._seed = scene, seed
+        self._scene = scene
         self.key = terrain_key(seed)
         self.covers = scene.all_covers
         self._names = [cover.name for cover in self.covers]
@@ -84,26 +57,40 @@ class Terrain:
         self._tile = lru_cache(maxsize=128)(self._generate)
         self._joined = lru_cache(maxsize=1)(self._join)
 
-    def ground(self, x_m: tuple[float, float], y_m: tuple[float, float]) -> Ground:
-        """The whole tiles that cover these spans."""
-        pixel_m = _PIXEL_M
-        while np.prod(np.ptp([x_m, y_m], axis=1) / pixel_m + _TILE_PIXELS) > _MOST_PIXELS:
-            pixel_m *= 2
-        size_m = _TILE_PIXELS * pixel_m
-        columns, rows = (range(math.floor(lo / size_m), math.floor(hi / size_m) + 1) for lo, hi in (x_m, y_m))
-        return self._joined(columns, rows, pixel_m)
-
-    def _join(self, columns: range, rows: range, pixel_m: float) -> Ground:
-        tiles = [[self._tile(column, row, pixel_m) for column in columns] for row in rows]
-        return Ground(
-            corner_m=tiles[0][0].corner_m,
-            pixel_m=pixel_m,
-            cover=np.block([[tile.cover for tile in row] for row in tiles]),
-            gamma=np.block([[tile.gamma for tile in row] for row in tiles]),
-            foliage=np.block([[tile.foliage for tile in row] for row in tiles]),
-            buildings=np.concatenate([tile.buildings for row in tiles for tile in row]),
-            relief=self.relief,
+    def at(self, x_m: Array, y_m: Array) -> Surface:
+        """The ground in the pixels that hold these places."""
+        x_m, y_m = np.broadcast_arrays(
+            *((np.floor(each / PIXEL_M, dtype=float) + 0.5) * PIXEL_M for each in (x_m, y_m))
         )
+        cover = self.cover_at(x_m, y_m).astype(np.int8)
+        levels = [1 if index == SEA else from_db(each.gamma_db) for index, each in enumerate(self.covers)]
+        mean_gamma = np.array(levels, np.float32).take(cover) * rows(self.covers, cover, x_m, y_m)
+        gamma = mean_gamma * random_texture(self.covers, self.key + 100, cover, x_m, y_m)
+        if self._map is not None:
+            here = cover == MEASURED
+            gamma[here] = mean_gamma[here] = self._measured(x_m[here], y_m[here])
+        return Surface(cover=cover, gamma=gamma, mean_gamma=mean_gamma)
+
+    def ground(self, x_m: tuple[float, float], y_m: tuple[float, float], places: float = math.inf) -> Ground:
+        """The quicker way to look up so many places within these spans: a raster, or the terrain itself."""
+        columns, rows = _tiles(x_m), _tiles(y_m)
+        pixels = len(columns) * len(rows) * _TILE_PIXELS**2
+        return self._joined(columns, rows) if pixels <= min(_MOST_PIXELS, _PIXELS_PER_PLACE * places) else self
+
+    def buildings(self, stretches: Iterable[Spans], is_wanted: Callable[[Array, Array], Array] | None = None) -> Array:
+        """`[building, 3]`: x, y and the cross-section in m² of at least those within these rectangles that are wanted.
+
+        Each tile has an endless list of random sites. The denser the cover, the more of them are built on.
+        """
+        tiles = sorted({(column, row) for x_m, y_m in stretches for column in _tiles(x_m) for row in _tiles(y_m)})
+        counts = np.array([*(each.buildings_per_km2 for each in self.covers), 0]) * (_TILE_M / 1e3) ** 2
+        (column, row), number = np.reshape(tiles, (-1, 2)).T[..., None], np.arange(math.ceil(counts.max()))
+        draws = lattice_uniform(self.key + 200, column, (row << 20) + 4 * number + np.arange(4)[:, None, None])
+        x_m, y_m = (column + draws[0]) * _TILE_M, (row + draws[1]) * _TILE_M
+        sites = np.array([x_m, y_m, number + draws[2], draws[3]]).reshape(4, -1)
+        sites = sites[:, is_wanted(*sites[:2])] if is_wanted else sites
+        x_m, y_m, _, size = sites[:, sites[2] < counts[self.cover_at(*sites[:2])]] if sites.size else sites
+        return np.column_stack([x_m, y_m, from_db(np.interp(size, (0, 1), BUILDING_DBSM))])
 
     def cover_at(self, x_m: Array, y_m: Array) -> Array:
         """The index into `covers` at each place, or `MEASURED`."""
@@ -124,37 +111,16 @@ class Terrain:
         cover[on_roads(self.roads, points_m).reshape(x_m.shape)] = ROAD
         return cover
 
-    def _generate(self, column: int, row: int, pixel_m: float) -> Ground:
-        columns, rows = (range(n * _TILE_PIXELS, (n + 1) * _TILE_PIXELS) for n in (column, row))
-        x_m, y_m = np.meshgrid((np.array(columns) + 0.5) * pixel_m, (np.array(rows) + 0.5) * pixel_m)
-        cover = self.cover_at(x_m, y_m)
-        present = np.flatnonzero(np.bincount(cover.ravel() - MEASURED)) + MEASURED
-        lengths = {self.covers[index].texture_length_m / pixel_m for index in present if index != MEASURED}
-        scores = correlated_normals(self.key + 100, columns, rows, lengths)
-        gamma, foliage, density = np.zeros((3, *cover.shape), np.float32)
-        for index in present:
-            here = cover == index
-            if index == MEASURED:
-                gamma[here], foliage[here] = self._measured(x_m[here], y_m[here])
-                continue
-            kind = self.covers[index]
-            level = texture(kind, self.key + 102, scores[kind.texture_length_m / pixel_m][here], x_m[here], y_m[here])
-            gamma[here] = level * (1 if index == SEA else from_db(kind.gamma_db))
-            foliage[here], density[here] = kind.foliage, kind.buildings_per_km2
-        chance, size = stream(self._seed, "buildings", column, row).random((2, *cover.shape))
-        built = chance < density * (_PIXEL_M / 1000) ** 2
-        # In larger pixels one building stands for many, so that their number stays bounded.
-        rcs_m2 = from_db(np.interp(size[built], (0, 1), _BUILDING_DBSM)) * (pixel_m / _PIXEL_M) ** 2
-        return Ground(
-            corner_m=(columns.start * pixel_m, rows.start * pixel_m),
-            pixel_m=pixel_m,
-            cover=cover,
-            gamma=gamma,
-            foliage=foliage,
-            buildings=np.stack([x_m[built], y_m[built], rcs_m2], axis=-1),
-        )
+    def _join(self, columns: range, rows: range) -> GroundRaster:
+        tiles = [[self._tile(column, row) for column in columns] for row in rows]
+        rasters = {name: np.block([[vars(tile)[name] for tile in row] for row in tiles]) for name in vars(tiles[0][0])}
+        return GroundRaster(corner_m=(columns.start * _TILE_M, rows.start * _TILE_M), **rasters)
 
-    def _measured(self, x_m: Array, y_m: Array) -> tuple[Array, float]:
+    def _generate(self, column: int, row: int) -> Surface:
+        within_m = (np.arange(_TILE_PIXELS) + 0.5) * PIXEL_M
+        return self.at(column * _TILE_M + within_m, row * _TILE_M + within_m[:, None])
+
+    def _measured(self, x_m: Array, y_m: Array) -> Array:
         image, placing = self._map, self._scene.backscatter_map
         assert image is not None and placing is not None
 
@@ -163,4 +129,8 @@ class Terrain:
             return np.minimum(index, 2 * length - 1 - index)
 
         row = mirrored(y_m - placing.center_m[1], image.shape[0])
-        return image[row, mirrored(x_m - placing.center_m[0], image.shape[1])], placing.foliage
+        return image[row, mirrored(x_m - placing.center_m[0], image.shape[1])]
+
+
+def _tiles(span_m: tuple[float, float]) -> range:
+    return range(math.floor(span_m[0] / _TILE_M), math.floor(span_m[1] / _TILE_M) + 1)

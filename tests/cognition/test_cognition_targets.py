@@ -14,6 +14,8 @@ from cogradar.scenario.loader import load_scenario
 from cogradar.simulation.loop import Flight
 
 SEEDS = range(15000, 15020) if os.environ.get("COGRADAR_VALIDATION") else range(1, 2)
+FEW_SEEDS = range(SEEDS.start, max(SEEDS.stop, SEEDS.start + 4))
+"""For figures that one flight gives too roughly."""
 CHEAP = {"radar.prf_hz": 900, "radar.channels": 2, "radar.limits": {}, "scene.traffic.density_per_km": 0}
 
 
@@ -35,7 +37,7 @@ def test_land_is_named_rightly_away_from_boundaries(error_db):
     for terrain in ("farmland", "airfield", "suburb", "coast"):
         overrides = CHEAP | {"scene.terrain": terrain, "radar.calibration_error_db": error_db}
         named, true = np.hstack(
-            [named_and_true(load_scenario("low-prf", overrides | {"seed": seed})) for seed in SEEDS]
+            [named_and_true(load_scenario("low-prf", overrides | {"seed": seed})) for seed in FEW_SEEDS]
         )
         shares[terrain] = round(float(np.mean((named == true)[true != "sea"])), 3)
     print(f"\nland named rightly at a calibration error of {error_db} dB: {shares}")
@@ -91,8 +93,8 @@ IDEAL = {"radar.passband_ripple_db": 0, "radar.delay_error_s": 0, "radar.pattern
 IDEAL |= {"radar.calibration_error_db": 0, "radar.receiver_gain_db": 0, "platform.crab_deg": 0}
 
 
-def mean_metrics(policy, overrides):
-    runs = [cogradar.run("changing", policy=policy, seed=seed, overrides=overrides).metrics for seed in SEEDS]
+def mean_metrics(policy, overrides, seeds=SEEDS):
+    runs = [cogradar.run("changing", policy=policy, seed=seed, overrides=overrides).metrics for seed in seeds]
     return {name: np.mean([run[name] for run in runs]) for name in runs[0] if runs[0][name] is not None}
 
 
@@ -102,11 +104,11 @@ def test_typical_flaws_cost_little(policy, error_db):
     """The vehicles are weak, so that detection does not saturate. A calibration error also changes their echoes."""
     town = STEADY | {"scene.terrain": "suburb", "scene.traffic.rcs_dbsm": -12, "acquisitions": 4, "interferers": []}
     error = {"radar.calibration_error_db": error_db}
-    ideal, as_strong, flawed = (mean_metrics(policy, town | more) for more in (IDEAL, IDEAL | error, error))
+    ideal, as_strong, flawed = (mean_metrics(policy, town | more, FEW_SEEDS) for more in (IDEAL, IDEAL | error, error))
     lost, by_flaws = (each["detection_probability"] - flawed["detection_probability"] for each in (ideal, as_strong))
     alarms = flawed["false_alarms_per_acquisition"]
     print(f"\n{policy}, {error_db} dB: {alarms:.3f} false alarms, {lost:.3f} less found, {by_flaws:.3f} at equal power")
-    assert alarms * 4 * len(SEEDS) <= poisson.ppf(0.95, 0.2 * 4 * len(SEEDS)) and by_flaws <= 0.1
+    assert alarms * 4 * len(FEW_SEEDS) <= poisson.ppf(0.95, 0.2 * 4 * len(FEW_SEEDS)) and by_flaws <= 0.1
 
 
 def test_the_structured_covariance_loses_little():

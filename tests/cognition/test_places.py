@@ -1,5 +1,7 @@
 """The memory of places: a site's map, and the spots that give false alarms."""
 
+import shutil
+
 import numpy as np
 import pytest
 from small import small
@@ -45,14 +47,15 @@ def test_the_map_of_another_site_is_dropped_and_changes_nothing(tmp_path):
 
 
 def test_the_map_of_another_radar_never_makes_it_spend_less(tmp_path):
-    def second_setting(memory):
-        return (
-            cogradar.run("challenge/hilly-site", seed=41, overrides={"acquisitions": 2}, memory=memory).log[1].setting
-        )
+    def second_costs(memory):
+        for seed in (41, 42, 43):
+            copy = memory and shutil.copy(memory, tmp_path / f"{seed}.sqlite")
+            run = cogradar.run("challenge/hilly-site", seed=seed, overrides={"acquisitions": 2}, memory=copy)
+            yield run.log[1].setting.cost
 
     other = {"radar.average_power_w": 1, "radar.azimuth_beamwidth_deg": 12, "acquisitions": 3}
     cogradar.run("challenge/hilly-site", seed=2028, overrides=other, memory=tmp_path / "m.sqlite")
-    assert second_setting(tmp_path / "m.sqlite").cost >= 0.97 * second_setting(None).cost
+    assert sum(second_costs(tmp_path / "m.sqlite")) >= 0.97 * sum(second_costs(None))
 
 
 def shuttle(revisits=7):

@@ -77,7 +77,7 @@ def test_the_fast_path_is_the_exact_sum_with_pattern_errors_crab_and_sidelobes()
     points_m = lattice.aperture.locate(lattice.range_m[rows], lattice.sine[columns])
     offset_m = points_m - exact.tx_position_m[:, None]
     off_axis_rad = np.arcsin(offset_m[..., 0] / np.linalg.norm(offset_m, axis=-1))
-    fields = receive_fields(scenario, 4, off_axis_rad.ravel()).reshape(4, *off_axis_rad.shape)
+    fields = receive_fields(scenario, antenna, 4, off_axis_rad.ravel()).reshape(4, *off_axis_rad.shape)
     for channel, own in enumerate(fields):
         one = exact.of_channels([channel])
         add_point_echoes(one, points_m, steady[rows, columns] * own * antenna.field(off_axis_rad / np.radians(8)))

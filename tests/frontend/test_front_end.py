@@ -156,12 +156,12 @@ def test_the_pulsed_echo_is_a_chirp_in_the_middle_of_the_window():
     assert np.polyfit(np.arange(fine.size) / 4, np.unwrap(np.angle(fine)), 2)[0] == pytest.approx(np.pi / length, 0.02)
 
 
-def test_only_a_pulsed_radar_is_ambiguous_in_range():
+@both_modes
+def test_both_modes_are_ambiguous_in_range(mode):
     far_m = np.sqrt((RANGE_M + C / 2e5) ** 2 - 996**2) - 996 * np.tan(np.radians(55))
     keys = {"radar__prf_hz": 1e5, "radar__dwell_s": 0.005, "radar__adc_rate_hz": 1e8, **BARE}
     keys |= {"scene__targets": [{"position_m": [0, far_m], "rcs_dbsm": 60}], "radar__elevation_beamwidth_deg": 40}
-    assert np.var(echoes_of("fmcw", **keys).samples) == pytest.approx(1, abs=0.02)
-    profile = abs(np.fft.ifft(echoes_of("pulsed", **keys).samples[0, 250]))
+    profile = abs(np.fft.ifft(echoes_of(mode, **keys).samples[0, 250]))
     assert (np.argmax(profile), profile.max() > 30 * np.median(profile)) == (0, True)
 
 
@@ -206,7 +206,8 @@ def test_the_exact_path_gives_the_fast_paths_clutter_power_and_a_points_phase(ke
 
 def test_emitters_arrive_from_their_place_at_their_times():
     hopper = {"kind": "narrowband", "center_hz": 9.88e9, "hops_hz": [9.92e9], "hop_s": 0.05, "start_s": 0}
-    echoes = echoes_of(**BARE, interferers=[hopper | {"bandwidth_hz": 1e6, "position_m": [1e5, 1e5, 996]}])
+    placed = hopper | {"bandwidth_hz": 1e6, "inr_db": 90, "position_m": [1e5, 1e5, 996]}
+    echoes = echoes_of(**BARE, interferers=[placed], radar__sidelobe_db=-13)
     loudest = echoes.frequency_hz[np.argmax(abs(echoes.samples[0]), axis=1)]
     assert (loudest[200], loudest[300]) == (9.88e9, 9.92e9)
     assert np.var(echoes.samples[:, :180]) == pytest.approx(1, abs=0.02)

@@ -21,7 +21,7 @@ def commands(text):
             yield arguments
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/own-radar.md"])
 def test_the_page_runs_as_written(cli, page):
     """A block after "as `NAME`:" is saved as that file, and a `text` block quotes the command before it."""
     done = None

@@ -81,7 +81,8 @@ def test_the_ground_is_drawn_in_the_scenarios_coordinates(tmp_path):
     wood = {"cover": "forest", "polygon_m": [[100, 20], [160, 20], [160, 80], [100, 80]]}
     run = cogradar.run(small(scene__regions=[wood], scene__terrain="soil"), out=tmp_path / "run", report=False)
     view = SavedRun.read(run.folder).view(1)
-    rows, columns = np.nonzero(uniform_filter(np.nan_to_num(view["image_db"].astype(float), nan=-19), 5) > -14)
+    over_soil_db = view["image_db"].astype(float) - np.nanmedian(view["image_db"])
+    rows, columns = np.nonzero(uniform_filter(np.nan_to_num(over_soil_db), 5) > 5)
     (left, right, bottom, top), (height, width) = view["extent_m"], view["image_db"].shape
     middle_m = (
         left + (columns.mean() + 0.5) / width * (right - left),

@@ -6,6 +6,8 @@ from small import SMALL, small
 import cogradar
 from cogradar.scenario.loader import to_toml
 
+BUILDABLE = {"radar.receive_beamwidth_deg": 20}
+
 
 @pytest.mark.parametrize(
     ("overrides", "words"),
@@ -23,13 +25,13 @@ from cogradar.scenario.loader import to_toml
     ],
 )
 def test_each_warning(overrides, words):
-    (warning,) = cogradar.check(SMALL, overrides=overrides)["warnings"]
+    (warning,) = cogradar.check(SMALL, overrides=BUILDABLE | overrides)["warnings"]
     assert words in warning
 
 
 def test_a_target_that_comes_into_view_later_gets_none():
     overrides = {"scene.targets.0.position_m": [900, -100], "acquisitions": 12}
-    assert cogradar.check(SMALL, overrides=overrides)["warnings"] == []
+    assert cogradar.check(SMALL, overrides=BUILDABLE | overrides)["warnings"] == []
 
 
 def test_run_warns_too(cli, tmp_path):

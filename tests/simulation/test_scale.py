@@ -48,6 +48,7 @@ def test_a_strong_target_on_the_axis_is_found_with_the_radar_equations_snr(carri
         "mission": {"min_speed_mps": 0.01, "max_speed_mps": max(2 * radial_mps, 0.01)},
         "scene": {"swath_m": swath_m, "terrain": "bare", "covers": [{"name": "bare", "gamma_db": -100}]},
     }
+    scenario["scene"]["atmosphere"] = "none"
     scenario["scene"]["targets"] = [{"velocity_mps": [0, radial_mps / np.sin(np.pi / 3)], "rcs_dbsm": rcs_dbsm}]
     if swath_m >= range_m:  # so low a flight has no room for the fewest range cells of so low a carrier
         with pytest.raises(cogradar.InputError, match="swath_m"):

@@ -7,8 +7,28 @@ from cogradar.model.quantities import quantity
 _SHEET = {
     "Geometry": {
         "center_range_m": "Range to the scene centre",
+        "horizon_m": "Range to the horizon",
         "origin_height_m": "Height of the origin on the map",
         "origin_cover": "Ground at the origin",
+    },
+    "Antenna": {
+        "azimuth_beamwidth_deg": "Transmit beamwidth in azimuth",
+        "receive_beamwidth_deg": "Receive beamwidth in azimuth",
+        "elevation_beamwidth_deg": "Beamwidth in elevation",
+        "channel_spacing_m": "Spacing of the channels",
+    },
+    "Transmitter": {"peak_power_w": "Peak power", "pulse_width_s": "Pulse width", "average_power_w": "Average power"},
+    "Link budget": {
+        "energy_dbj": "  Energy of a dwell",
+        "antenna_gain_db": "+ Transmit gain",
+        "receive_gain_db": "+ Receive gain of one channel",
+        "target_rcs_dbsm": "+ Target",
+        "spreading_loss_db": "− Spreading, (4π)³R⁴/λ²",
+        "gas_loss_db": "− Gases, both ways",
+        "rain_loss_db": "− Rain, both ways",
+        "losses_db": "− Other losses",
+        "noise_dbj": "− Noise density, kT₀F",
+        "snr_db": "= SNR in one channel",
     },
     "Resolution": {"range_resolution_m": "In range", "cross_range_resolution_m": "In cross-range"},
     "Ambiguities": {
@@ -18,8 +38,6 @@ _SHEET = {
         "clutter_bandwidth_hz": "Clutter bandwidth",
     },
     "Detection": {
-        "target_rcs_dbsm": "Target",
-        "snr_db": "SNR in one channel",
         "cnr_db": "CNR in one channel",
         "minimum_detectable_velocity_mps": "Minimum detectable velocity",
         "predicted_detection_probability": "Predicted detection probability",
@@ -27,18 +45,25 @@ _SHEET = {
     },
     "Size": {"pulses": "Pulses", "range_cells": "Range cells", "memory_bytes": "Memory, at the upper limits"},
 }
-_PREFIXED = {"m": "m", "hz": "Hz", "bytes": "B"}
-_PLAIN = {"mps": "{:.3g} m/s", "db": "{:.1f} dB", "dbsm": "{:g} dBsm", "probability": "{:.2f}"}
+_PREFIXED = {"m": "m", "hz": "Hz", "bytes": "B", "w": "W", "s": "s"}
+_PLAIN = {
+    "mps": "{:.3g} m/s",
+    "db": "{:.1f} dB",
+    "dbsm": "{:g} dBsm",
+    "probability": "{:.2f}",
+    "dbj": "{:.1f} dBJ",
+    "deg": "{:.3g}°",
+}
 
 
 def check(scenario: ScenarioArgument, assignments: SetOption = None, json: JsonOption = False) -> None:
     """Validate a scenario and print its design sheet."""
-    from cogradar.api.design_sheet import check
+    from cogradar.api.design_sheet import design_sheet
     from cogradar.model.quantities import setting_in_words
     from cogradar.scenario.loader import load_scenario, parse_assignments
 
     loaded = load_scenario(scenario, parse_assignments(assignments or []))
-    figures = check(loaded)
+    figures = design_sheet(loaded)
     if json:
         print_json(figures)
         return

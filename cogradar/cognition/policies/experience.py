@@ -165,7 +165,7 @@ def _radar_constants(briefing: Briefing, limits: Limits) -> dict[str, float]:
     }
     if sensor := briefing.sensor:
         constants |= {
-            "beamwidth_rad": sensor.antenna.azimuth_beamwidth_rad,
+            "beamwidth_rad": sensor.antenna.beamwidth_rad,
             "channel_spacing_m": sensor.channel_spacing_m,
             "snr_at_1_km": float(sensor.snr_per_m2(1e3, 1, 1)),
         }

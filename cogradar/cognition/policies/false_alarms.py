@@ -77,7 +77,7 @@ class FalseAlarmMap:
         range_m, sine = cube.aperture.look(spots_m)
         near = np.abs(range_m[:, None] - [each.range_m for each in detections]) <= gate_m
         near &= np.linalg.norm(spots_m[:, None] - found_m, axis=-1) <= 2 * briefing.mission.position_tolerance_m
-        in_beam = np.abs(cube.aperture.azimuth_off_axis_rad(sine)) <= briefing.sensor.antenna.azimuth_beamwidth_rad / 2
+        in_beam = np.abs(cube.aperture.azimuth_off_axis_rad(sine)) <= briefing.sensor.antenna.beamwidth_rad / 2
         return near, in_beam & (range_m >= cube.range_m[0]) & (range_m <= cube.range_m[-1])
 
     def _first(self, seen: Detection) -> Spot:

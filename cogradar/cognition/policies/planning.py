@@ -105,6 +105,8 @@ class Planner:
             aperture.speed_mps, aperture.wavelength_m
         )
         span_hz = np.maximum(np.array([0.4, 1.25]) * seen.lowest_prf_hz, unfolded_hz)
+        if self._predictor.sensor.pulse:  # but with a fixed pulse it gives more power
+            span_hz[1] = highest_hz
         first, last = (math.ceil(math.log(each / lowest_hz, _PRF_STEP)) for each in span_hz.clip(lowest_hz, highest_hz))
         steps = np.arange(first, last + 1)
         return {

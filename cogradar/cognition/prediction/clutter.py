@@ -44,7 +44,7 @@ class ClutterMap:
         aperture, antenna = cube.aperture, sensor.antenna
         off_axis_rad = aperture.azimuth_off_axis_rad(aperture.sine(cube.doppler_hz))
         usable = np.flatnonzero(
-            np.abs(off_axis_rad) <= max(USABLE_BEAMWIDTHS * antenna.azimuth_beamwidth_rad, np.abs(off_axis_rad).min())
+            np.abs(off_axis_rad) <= max(USABLE_BEAMWIDTHS * antenna.beamwidth_rad, np.abs(off_axis_rad).min())
         )
         cells = cube.cells[:: 1 + len(cube.cells) // _MOST_RANGES]
         stretches = min(_STRETCHES, len(cells))

@@ -109,7 +109,7 @@ class Predictor:
         integrated_s = focused_times_s(
             pulses / setting.prf_hz - np.ptp(lags_s), setting.prf_hz, self.options.block_bins
         )[1]
-        sinr = self._snr_per_s * (setting.wavelength_m / self.aperture.wavelength_m) ** 2 * gain * integrated_s
+        sinr = self._snr_per_s * self._echo_ratio(setting) * gain * integrated_s
         if (folds := np.flatnonzero(np.abs(doppler_hz) > setting.prf_hz / 2)).size:
             sinr[:, folds] *= fold_loss(
                 doppler_hz[folds], setting.prf_hz, pulses * aperture.wavelength_m / 2 / setting.range_resolution_m
@@ -126,7 +126,8 @@ class Predictor:
         lags_s, aperture, mission = self._lags_s(setting), self.aperture, self.mission
         if lags_s.size < 2:
             return 0.0
-        sinr = max(self._median_snr_per_s * setting.dwell_s * lags_s.size / 4, 2 * self.filters.threshold)
+        sinr = self._median_snr_per_s * self._echo_ratio(setting) * setting.dwell_s * lags_s.size / 4
+        sinr = max(sinr, 2 * self.filters.threshold)
         error_mps = setting.wavelength_m / (4 * math.pi * lags_s.std() * math.sqrt(2 * sinr))
         tolerance_mps = mission.position_tolerance_m * aperture.speed_mps / aperture.center_range_m
         return math.erf(min(tolerance_mps, mission.velocity_tolerance_mps) / (error_mps * math.sqrt(2)))
@@ -149,7 +150,8 @@ class Predictor:
         modes, moving = clutter_modes(aperture.lags_s, aperture.wavelength_m)
         folds = _FOLDS[:, None] - np.rint(doppler_hz / setting.prf_hz)
         sine = (doppler_hz + folds * setting.prf_hz) / aperture.doppler_per_sine_hz
-        pattern = self.sensor.antenna.azimuth_pattern(aperture.azimuth_off_axis_rad(aperture.center_sine + sine)) ** 2
+        off_axis_rad = aperture.azimuth_off_axis_rad(aperture.center_sine + sine)
+        pattern = self.sensor.at(setting).antenna.azimuth_pattern(off_axis_rad) ** 2 * self._echo_ratio(setting)
         cnr_hz, motion = self.clutter.at(depth, sine + self.ahead_m / aperture.center_range_m)
         cnr = cnr_hz / setting.bandwidth_hz * pattern * (np.abs(aperture.center_sine + sine) < 1)
         lit, shares = cnr > 1e-3, np.ones(cnr.shape)
@@ -166,6 +168,21 @@ class Predictor:
             steering = aperture.steering(velocity_mps[mixed])
             gain[mixed] = np.vecdot(steering, np.linalg.solve(covariance, steering[..., None])[..., 0]).real
         return gain
+
+    def _echo_ratio(self, setting: Setting) -> float:
+        """The power of every echo with this carrier and PRF, over that with those of the measurements."""
+        key = setting.carrier_hz, setting.prf_hz
+        if key not in self._echo_ratios:
+            then, now = (
+                self.sensor.at(each).snr_per_m2(self.aperture.center_range_m, each.wavelength_m, 1.0)
+                for each in (setting, self.setting)
+            )
+            self._echo_ratios[key] = float(then / now)
+        return self._echo_ratios[key]
+
+    @cached_property
+    def _echo_ratios(self) -> dict[tuple[float, float], float]:
+        return {}
 
     def _estimation(self, setting: Setting, channels: int) -> tuple[float, float]:
         """The threshold, and the share of the SINR that estimated weights keep (Reed, Mallett and Brennan)."""
@@ -189,9 +206,7 @@ class Predictor:
 
     @cached_property
     def _sine(self) -> Array:
-        return np.sin(
-            math.asin(self.aperture.center_sine) + self._targets.azimuth * self.sensor.antenna.azimuth_beamwidth_rad
-        )
+        return np.sin(math.asin(self.aperture.center_sine) + self._targets.azimuth * self.sensor.antenna.beamwidth_rad)
 
     @cached_property
     def _snr_per_s(self) -> Array:

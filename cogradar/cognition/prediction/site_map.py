@@ -40,7 +40,7 @@ class SiteMap:
         one that was added shows too little that is new.
         """
         aperture = predictor.aperture
-        beam_m = aperture.center_range_m * predictor.sensor.antenna.azimuth_beamwidth_rad
+        beam_m = aperture.center_range_m * predictor.sensor.antenna.beamwidth_rad
         if math.dist(aperture.position_m, self._observed_from_m) < beam_m / 2:
             return []
         self._observed_from_m = aperture.position_m
@@ -126,7 +126,7 @@ class SiteMap:
 
 def _ground(predictor: Predictor) -> tuple[float, Array, Array, Array]:
     """The size of the map's cells; and for points across the beam the sine off its axis, CNR per γ and place."""
-    aperture, width_rad = predictor.aperture_ahead, predictor.sensor.antenna.azimuth_beamwidth_rad
+    aperture, width_rad = predictor.aperture_ahead, predictor.sensor.antenna.beamwidth_rad
     least_m = max(predictor.swath_m / 8, aperture.center_range_m * width_rad / 16, _LEAST_CELL_M)
     cell_m = _LEAST_CELL_M * 2 ** math.ceil(math.log2(least_m / _LEAST_CELL_M))
     sine = np.sin(math.asin(aperture.center_sine) + _DIRECTIONS * width_rad)

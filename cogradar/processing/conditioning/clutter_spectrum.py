@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from cogradar.model.sensor import Antenna, Sensor
+from cogradar.model.antenna import Antenna
+from cogradar.model.sensor import Sensor
 from cogradar.model.units import Array, power_of
 from cogradar.processing.imaging.cube import Cube
 

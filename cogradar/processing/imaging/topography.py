@@ -12,10 +12,10 @@ from functools import cached_property
 import numpy as np
 from scipy.ndimage import distance_transform_edt
 
+from cogradar.model.antenna import Antenna
 from cogradar.model.aperture import Aperture
 from cogradar.model.detection import Detection
 from cogradar.model.relief import Raster, Relief, on_ground, spans_of
-from cogradar.model.sensor import Antenna
 from cogradar.model.units import Array
 from cogradar.numerics.compiler import compiled
 from cogradar.numerics.threads import chunks, parallel_map
@@ -27,7 +27,6 @@ _GAIN_ANGLES_RAD = np.linspace(0, np.pi, 8192)
 _LONGEST_STEP = 0.004
 """As a share of the range."""
 _MOST_CONES = 160
-_EVEN = Raster(values=np.ones((1, 1), np.float32), first_m=(0, 0), pixel_m=1)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,10 +53,9 @@ class Topography:
         self,
         sine: Array | float,
         flown_m: Array | float = 0.0,
-        gamma: Raster = _EVEN,
         antenna: Antenna | None = None,
     ) -> tuple[Array, Array]:
-        """`[range, cone]`: the look angle that the lit ground fills, times γ and the two-way pattern in elevation.
+        """`[range, cone]`: the look angle that the lit ground fills, times the two-way pattern in elevation.
 
         Also how far across the track its brightest part lies, or NaN in shadow. A cone is given by its sine, and by the
         distance along the track from which it is seen.
@@ -79,7 +77,6 @@ class Topography:
         parallel_map(
             lambda cones: _trace(
                 _parts(heights),
-                _parts(gamma),
                 (aperture.position_m, np.ascontiguousarray(aperture.ground_axes)),
                 (sine[cones], flown_m[cones]),
                 march_m,
@@ -171,17 +168,9 @@ def _interpolated(raster: tuple[Array, float, float, float], x_m: float, y_m: fl
     return low + (y - row) * (high - low)
 
 
-@compiled(nogil=True, fastmath=True, inline="always")
-def _nearest(raster: tuple[Array, float, float, float], x_m: float, y_m: float) -> float:
-    values, first_x_m, first_y_m, per_m = raster
-    row = min(max(int((y_m - first_y_m) * per_m + 0.5), 0), values.shape[0] - 1)
-    return values[row, min(max(int((x_m - first_x_m) * per_m + 0.5), 0), values.shape[1] - 1)]
-
-
 @compiled(nogil=True, fastmath=True)
 def _trace(
     heights: tuple[Array, float, float, float],
-    gamma: tuple[Array, float, float, float],
     track: tuple[Array, Array],
     cones: tuple[Array, Array],
     march_m: Array,
@@ -197,7 +186,7 @@ def _trace(
         sine, flown_m = cones[0][cone], cones[1][cone]
         secant, densest[:] = 1 / math.sqrt(1 - sine**2), 0
         depth_m, horizon = position_m[2], (0.0, 1.0)
-        before = (0.0, 0.0, 0.0, 0.0, 0.0)
+        before = (0.0, 0.0, 0.0)
         for number, across_m in enumerate(march_m):
             for _ in range(1 if number else 4):  # the cone's place along the track depends a little on the height
                 along_m = flown_m + sine * secant * math.sqrt(across_m**2 + depth_m**2)
@@ -206,7 +195,7 @@ def _trace(
                 depth_m = position_m[2] - _interpolated(heights, x_m, y_m)
             radius_m = math.sqrt(across_m**2 + depth_m**2)
             look, cell = (across_m / radius_m, depth_m / radius_m), (radius_m * secant - first_m) / step_m + 0.5
-            (last_sin, last_cos, last_cell, last_x_m, last_y_m), before = before, (*look, cell, x_m, y_m)
+            (last_sin, last_cos, last_cell), before = before, (*look, cell)
             lit_rad = look[0] * horizon[1] - look[1] * horizon[0]
             if lit_rad <= 0:
                 continue
@@ -222,8 +211,7 @@ def _trace(
             for index in range(max(math.floor(low), 0), min(math.floor(high) + 1, cells)):
                 start, stop = max(low, index), min(high, index + 1.0)
                 back = (cell - (start + stop) / 2) / extent
-                level = _nearest(gamma, x_m - back * (x_m - last_x_m), y_m - back * (y_m - last_y_m))
-                part = density * level * (stop - start + 1e-12)
+                part = density * (stop - start + 1e-12)
                 angle[cone, index] += part
                 if part > densest[index]:
                     densest[index], brightest_m[cone, index] = part, across_m - back * (across_m - march_m[number - 1])
