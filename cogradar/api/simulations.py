@@ -13,6 +13,7 @@ from cogradar.model.units import Array
 from cogradar.numerics.threads import threads
 from cogradar.scenario.loader import ScenarioSource, after_event, load_scenario
 from cogradar.scenario.origin import Origin
+from cogradar.world.site import origin_on_map
 from cogradar.world.world import World
 
 
@@ -43,5 +44,5 @@ def simulate(
         targets=acquired.targets,
         raw=acquired.raw,
         adc_rate_hz=adc_rate_hz,
-        origin=loaded.origin,
+        origin=origin_on_map(loaded),
     )

@@ -1,5 +1,7 @@
 """Named arrays in NumPy, MATLAB and HDF5 files."""
 
+import errno
+import gzip
 import os
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +14,8 @@ from cogradar.model.errors import InputError
 from cogradar.model.units import Array
 
 SUFFIXES = (".npz", ".mat", ".h5", ".hdf5")
+
+_BYTES_AT_ONCE = 2**24
 
 
 @contextmanager
@@ -26,7 +30,29 @@ def reading(path: Path) -> Iterator[None]:
     except PermissionError:
         raise InputError(f"{path} may not be read; check its permissions") from None
     except Exception as error:  # the parsers raise a dozen unrelated types on damaged bytes
-        raise InputError(f"{path} is cut off or damaged ({error}); copy or save it again") from None
+        number = error.errno if isinstance(error, OSError) else None
+        if number == errno.ENOMEM or "OutOfMemory" in type(error.__cause__ or error).__name__:
+            raise MemoryError(f"{path} does not fit") from None
+        if number and number != errno.EINVAL:  # that one comes of a wrong offset in the file
+            raise InputError(f"{path} cannot be read: {os.strerror(number)}; check the file and its disk") from None
+        if "allow_pickle" in str(error):
+            raise InputError(f"{path} holds pickled objects, which are never read; save arrays of numbers") from None
+        raise InputError(f"{path} is cut off or damaged ({error.__cause__ or error}); copy or save it again") from None
+
+
+def read_within(path: Path, most_bytes: int, advice: str) -> bytes:
+    """The file's content, unpacked if gzip has packed it. One that is too large is refused with this advice."""
+    with reading(path), path.open("rb") as file:
+        is_packed = file.read(2) == b"\x1f\x8b"
+        file.seek(0)
+        parts, size = [], path.stat().st_size * (not is_packed)
+        source = gzip.GzipFile(fileobj=file) if is_packed else file
+        while size <= most_bytes and (part := source.read(_BYTES_AT_ONCE)):
+            parts.append(part)
+            size += len(part) * is_packed
+    if size > most_bytes:
+        raise InputError(f"{path} holds more than the limit of {most_bytes / 1e6:,.0f} MB; {advice}")
+    return b"".join(parts)
 
 
 @contextmanager
@@ -63,7 +89,7 @@ def load_arrays(path: Path, names: Collection[str], group: str | None = None) ->
                 root.visit_links(lambda key: keys.append(key) if isinstance(root.get(key), h5py.Dataset) else None)
                 return _chosen(path, keys, lambda key: _hdf5_array(root[key], start == b"MATLAB"), names, group)
         if path.suffix.lower() != ".mat":
-            raise ValueError(f"it does not begin as a {path.suffix} file does")
+            raise InputError(f"{path} does not begin as a {path.suffix} file does; check its format, or save it again")
         variables = _matlab_variables(file)
         return _chosen(path, list(variables), variables.__getitem__, names, group)
 

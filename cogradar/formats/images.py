@@ -1,25 +1,23 @@
 """Reads a user's SAR image."""
 
-import logging
+import io
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 from PIL import Image
 
-from cogradar.formats.array_files import reading
+from cogradar.formats.rasters import RasterFile, open_unplaced
+from cogradar.formats.sicd import is_sicd, open_sicd
 from cogradar.model.errors import InputError
 from cogradar.model.machine import machine_memory_bytes
 from cogradar.model.units import Array, from_db
 
 SCALES = ("power", "amplitude", "db")
 _BYTES_PER_PIXEL = 40
-_NODATA_TAG, _PIXEL_SCALE_TAG, _TRANSFORM_TAG = 42113, 33550, 34264
-_LEAST_ROUNDED = 1e30
-_TIFF_STARTS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_LUMINANCE = (0.299, 0.587, 0.114)
+_SELF_CONTAINED = ("GTiff", "PNG", "JPEG")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,26 +30,42 @@ class PowerImage:
     """How the file's values were read: one of `SCALES`."""
     top_down: bool
     """Whether the first row has the largest y, as in a picture."""
+    spacings_m: tuple[float, float] | None = None
+    """Of a SICD image: the distance on the ground between its rows, and between its columns."""
 
     @property
     def ascending(self) -> Array:
-        """`[y, x]`, with both axes ascending."""
+        """`[y, x]`, with both axes ascending. A SICD image is turned so that its shadows fall along y."""
+        if self.spacings_m:
+            return self.power[:, ::-1]
         return self.power[::-1] if self.top_down else self.power
+
+    def on_ground(self, pixel_m: float) -> Array:
+        """As `ascending`. An image that knows its own size is averaged onto square pixels of this size."""
+        if not self.spacings_m:
+            return self.ascending
+        rows, columns = np.maximum(np.rint(np.multiply(self.power.shape, self.spacings_m) / pixel_m), 1).astype(int)
+        if rows * columns > machine_memory_bytes() / _BYTES_PER_PIXEL:
+            raise InputError(f"pixels of {pixel_m:g} m are too small for the memory to hold the image; raise pixel_m")
+        picture = Image.fromarray((self.ascending / self.power.max()).astype(np.float32))
+        return np.asarray(picture.resize((columns, rows), Image.Resampling.BOX), float) * self.power.max()
 
 
 def read_power_image(path: Path, scale: str | None = None, bytes_per_pixel: int = _BYTES_PER_PIXEL) -> PowerImage:
-    """Reads a .npy, PNG or TIFF file, unless work of `bytes_per_pixel` on it would not fit the memory.
+    """Reads a raster or a SICD file, unless work of `bytes_per_pixel` on it would not fit the memory.
 
     Without a `scale`, complex values are amplitude, mostly negative ones are decibels, and all others are power.
     """
     if scale is not None and scale not in SCALES:
         raise InputError(f"there is no scale {scale!r}; choose from {', '.join(SCALES)}")
-    with reading(path):
-        values, top_down = read_values(path, int(machine_memory_bytes() / bytes_per_pixel))
-    if values.ndim != 2 or values.dtype.kind not in "buifc":
-        raise InputError(
-            f"{path} holds {values.dtype.name} of shape {values.shape}; save one image, as rows by columns"
-        )
+    if is_sicd(path):
+        with open_sicd(path) as sicd:
+            _admit(path, sicd.shape, bytes_per_pixel)
+            values, top_down, spacings_m = sicd.read(), True, sicd.spacings_m
+    else:
+        with open_unplaced(path) as file:
+            _admit(path, file.shape, bytes_per_pixel)
+            values, top_down, spacings_m = _values(file), file.top_down, None
     if values.dtype.kind == "c":
         if scale not in (None, "amplitude"):
             raise InputError(f"{path} is complex, so its values are amplitudes; leave the scale out")
@@ -66,68 +80,32 @@ def read_power_image(path: Path, scale: str | None = None, bytes_per_pixel: int 
     power = np.where(known, from_db(values) if scale == "db" else values ** (1 + (scale == "amplitude")), 0)
     if not power.any():
         raise InputError(f"{path} is zero or without data everywhere; save an image with some power in it")
-    return PowerImage(power=power, scale=scale, top_down=top_down)
+    return PowerImage(power=power, scale=scale, top_down=top_down, spacings_m=spacings_m)
 
 
-def read_values(path: Path, most_pixels: int) -> tuple[Array, bool]:
-    """The file's numbers, with NaN for no data, and whether its first row is the top. The size is checked first."""
-
-    def admit(shape: tuple[int, ...]) -> None:
-        if math.prod(shape) > most_pixels:
-            raise InputError(
-                f"{path} has {math.prod(shape) / 1e6:,.0f} million pixels, and this machine's memory allows "
-                f"{most_pixels / 1e6:,.0f} million; crop it or average its pixels"
-            )
-
-    with path.open("rb") as file:
-        start = file.read(6)
-    if start == b"\x93NUMPY":
-        mapped = np.load(path, mmap_mode="r", allow_pickle=False)
-        admit(mapped.shape)
-        return np.squeeze(np.array(mapped)), False
-    if start.startswith(_TIFF_STARTS):
-        return _tiff_values(path, admit)
-    with _any_size(), Image.open(path) as picture:
-        admit(picture.size)
-        values = np.asarray(picture.convert("F"))
-        if picture.has_transparency_data:
-            values = np.where(np.asarray(picture.convert("RGBA").getchannel("A")), values, np.nan)
-        return values, True
+def standalone_copy(path: Path) -> tuple[str, bytes]:
+    """The suffix and the content of one file that gives the same image, though this one may need others beside it."""
+    if not is_sicd(path):
+        with open_unplaced(path) as file:
+            if file.dataset and (file.dataset.driver not in _SELF_CONTAINED or len(file.dataset.files) > 1):
+                content = io.BytesIO()
+                np.save(content, _values(file)[:: -1 if file.top_down else 1])
+                return ".npy", content.getvalue()
+    return path.suffix, path.read_bytes()
 
 
-def _tiff_values(path: Path, admit: Callable[[tuple[int, ...]], None]) -> tuple[Array, bool]:
-    import tifffile
-
-    logging.getLogger("tifffile").setLevel(logging.CRITICAL)  # it logs what is then reported here, in other words
-    with tifffile.TiffFile(path) as tiff:
-        page, series = tiff.pages.first, tiff.series[0]
-        admit(series.shape)
-        values = series.asarray()
-        nodata, steps, transform = (page.tags.valueof(tag) for tag in (_NODATA_TAG, _PIXEL_SCALE_TAG, _TRANSFORM_TAG))
-        bands = np.moveaxis(values, series.axes.index("S"), -1) if "S" in series.axes else values[..., None]
-        blank = np.zeros(bands.shape[:-1], bool) if nodata is None else _equals(bands, float(nodata)).all(axis=-1)
-        if page.extrasamples and page.extrasamples[-1] != tifffile.EXTRASAMPLE.UNSPECIFIED:
-            bands, blank = bands[..., :-1], blank | (bands[..., -1] == 0)
-        if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None:
-            bands = page.colormap.mean(axis=0)[bands]
-        elif page.photometric in (tifffile.PHOTOMETRIC.RGB, tifffile.PHOTOMETRIC.YCBCR) and bands.shape[-1] >= 3:
-            bands = bands[..., :3] @ [[0.299], [0.587], [0.114]]
-    south_up = np.ravel(transform)[5] > 0 if transform is not None else steps is not None and steps[1] < 0
-    return np.squeeze(np.where(np.expand_dims(blank, -1), np.nan, bands) if blank.any() else bands), not south_up
+def _values(file: RasterFile) -> Array:
+    """With NaN for no data. Colours count by their luminance."""
+    if file.bands > 1 and not file.has_colour_bands:
+        raise InputError(f"{file.path} holds {file.bands} bands; save one of them, as with `gdal_translate -b 1`")
+    pixels = file.read((range(file.shape[0]), range(file.shape[1])))
+    values = pixels.values if pixels.colours is None else pixels.colours @ _LUMINANCE
+    return file.scaled(np.where(pixels.blank, np.nan, values))
 
 
-def _equals(values: Array, nodata: float) -> Array:
-    """The tag is text, which may round the extreme of a floating-point type."""
-    with np.errstate(over="ignore", invalid="ignore"):
-        rounded = values.dtype.kind == "f" and abs(nodata) > _LEAST_ROUNDED
-        return np.abs(values / np.float64(nodata) - 1) < 1e-4 if rounded else values == nodata
-
-
-@contextmanager
-def _any_size() -> Iterator[None]:
-    """Lifts Pillow's own limit, whose message blames the file."""
-    limit, Image.MAX_IMAGE_PIXELS = Image.MAX_IMAGE_PIXELS, None
-    try:
-        yield
-    finally:
-        Image.MAX_IMAGE_PIXELS = limit
+def _admit(path: Path, shape: tuple[int, int], bytes_per_pixel: int) -> None:
+    if math.prod(shape) > (most_pixels := machine_memory_bytes() / bytes_per_pixel):
+        raise InputError(
+            f"{path} has {math.prod(shape) / 1e6:,.0f} million pixels, and this machine's memory allows "
+            f"{most_pixels / 1e6:,.0f} million; crop it or average its pixels"
+        )

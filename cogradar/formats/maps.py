@@ -1,137 +1,115 @@
 """Reads the part of a height map or a land-cover map that lies under a flight."""
 
 import math
-import warnings
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from PIL import Image
 from scipy.interpolate import RectBivariateSpline
-from scipy.ndimage import distance_transform_edt, map_coordinates, uniform_filter
+from scipy.ndimage import distance_transform_edt, find_objects, map_coordinates, uniform_filter
 
-from cogradar.formats.array_files import reading
-from cogradar.formats.images import read_values
+from cogradar.formats.heights import height_warnings, heights_m, unit_warnings
+from cogradar.formats.mosaic import MOST_PIXELS, read_mosaic, with_rim
+from cogradar.formats.rasters import RasterFile, Window, open_unplaced
 from cogradar.model.errors import InputError
 from cogradar.model.geodesy import TangentPlane
 from cogradar.model.relief import Raster, Spans
 from cogradar.model.units import Array
 
 _NODES = 17
-_MOST_PIXELS = 6e6
-_MOST_READ_PIXELS = 60e6
+_MOST_RESAMPLED_PIXELS = 6e6
 _PIXELS_PER_SOURCE_PIXEL = 4
 _FINEST_M = 2.0
+_MOST_STRETCH = 5
 _SMOOTHING_PASSES = 60
 
 
-def read_placed(path: Path, pixel_m: float, center_m: tuple[float, float], *, codes: bool) -> Raster:
-    """A file that does not say where it lies. NaN marks the pixels without data."""
-    with reading(path):
-        with path.open("rb") as file:
-            start = file.read(6)
-        if start == b"\x93NUMPY":
-            values = np.load(path, mmap_mode="r", allow_pickle=False)
-        elif codes:
-            with Image.open(path) as picture:  # a palette's indices are the codes
-                values = np.asarray(picture)[::-1]
-        else:
-            values, top_down = read_values(path, int(_MOST_READ_PIXELS))
-            values = values[::-1] if top_down else values
-    if values.ndim != 2 or values.dtype.kind not in "uif" or not values.size:
-        raise InputError(f"{path} holds {values.dtype.name} of shape {values.shape}; save real rows by columns")
-    return Raster.around(values, center_m, pixel_m)
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MapPart:
+    """What was read of one map, with its voids filled."""
+
+    raster: Raster
+    on_map: Raster
+    """Marks the pixels that the map holds. It may reach beyond `raster`."""
+    warnings: list[str]
 
 
-def read_georeferenced(path: Path, plane: TangentPlane, spans_m: Spans, *, codes: bool) -> tuple[Raster, Array, int]:
-    """A GeoTIFF or DTED file, resampled onto the scenario's frame within these spans, with its voids filled.
+@dataclass
+class _Reading:
+    """Reads the files of one map, and collects what would mislead in them."""
 
-    Also returns the marks `[y, x]` of what lies on the map, and the number of voids.
-    """
-    with _opened(path) as source:
-        x_m, y_m = (np.linspace(*span, _NODES) for span in spans_m)
-        rows, columns = _pixels_at(source, plane.to_geographic(np.stack(np.meshgrid(x_m, y_m), axis=-1)))
-        if rows.max() < 0 or columns.max() < 0 or rows.min() > source.height or columns.min() > source.width:
-            raise InputError(f"the flight lies outside {path}, {_extent(source)}; set [origin] to a place on it")
-        window = [
-            (max(math.floor(each.min()) - 3, 0), min(math.ceil(each.max()) + 4, size))
-            for each, size in zip((rows, columns), source.shape, strict=True)
-        ]
-        sizes = np.ptp(window, axis=1)
-        shape = np.ceil(sizes / max(math.sqrt(sizes.prod() / _MOST_READ_PIXELS), 1)).astype(int)
-        with reading(path):
-            values = (
-                source.read(1, window=tuple(window), out_shape=tuple(shape), masked=True).astype(float).filled(np.nan)
+    codes: bool
+    warnings: list[str] = field(default_factory=list)
+
+    def values(self, file: RasterFile, window: Window) -> Array:
+        """Heights in metres or class codes, with NaN for no data."""
+        pixels = file.read(window)
+        if pixels.values.dtype.kind == "c":
+            raise InputError(f"{file.path} holds complex values; a map needs real ones")
+        if not self.codes:
+            self.warnings += unit_warnings(file)
+            return heights_m(file, pixels)
+        if file.has_colour_bands and pixels.is_coloured:  # a palette's indices are the codes
+            raise InputError(f"{file.path} holds colours, not class codes; download the map as one band of codes")
+        return np.where(pixels.blank | ~np.isfinite(pixels.values), np.nan, pixels.values).astype(np.float32)
+
+    def filled(self, values: Array, covered: Array, path: Path) -> Array:
+        """Each void is filled from its rim. Beyond what is covered, the edge goes on."""
+        blank = np.isnan(values)
+        if blank.all():
+            raise InputError(f"{path} holds no data under the flight; set [origin] to a place that it covers")
+        if blank.any():
+            values = values[tuple(distance_transform_edt(blank, return_distances=False, return_indices=True))]
+        void = blank & covered
+        for around in map(with_rim, find_objects(void.astype(np.uint8))):
+            self.warnings.append(
+                f"{void.sum():,} pixels near the flight hold no data, and were filled from those around."
             )
-        if not codes:
-            feet = (source.units[0] or "").lower().startswith(("ft", "foot", "feet", "us"))
-            values = (values * source.scales[0] + source.offsets[0]) * (0.3048 if feet else 1)
-        source_m = (x_m[1] - x_m[0]) / math.hypot(rows[0, 1] - rows[0, 0], columns[0, 1] - columns[0, 0])
-        area_m2 = np.prod(np.ptp(spans_m, axis=1))
-        pixel_m = float(round(max(source_m / _PIXELS_PER_SOURCE_PIXEL, math.sqrt(area_m2 / _MOST_PIXELS), _FINEST_M)))
-        grid_x_m, grid_y_m = (pixel_m * np.arange(low // pixel_m, high // pixel_m + 2) for low, high in spans_m)
-        places = np.array([RectBivariateSpline(y_m, x_m, each)(grid_y_m, grid_x_m) for each in (rows, columns)])
-        on_map = ((places >= 0) & (places <= np.reshape(source.shape, (2, 1, 1)))).all(axis=0)
-    values, voids = filled(values, path, codes=codes)
-    places = (places - np.array(window)[:, :1, None]) * (shape / sizes)[:, None, None] - 0.5
-    resampled = map_coordinates(values, places, np.float32, 0 if codes else 3, "nearest")
-    return (
-        Raster(values=resampled, first_m=(float(grid_x_m[0]), float(grid_y_m[0])), pixel_m=pixel_m),
-        np.asarray(on_map),
-        voids,
+            for _ in range(0 if self.codes else _SMOOTHING_PASSES):
+                np.copyto(values[around], uniform_filter(values[around], 3), where=void[around])
+        if not self.codes:
+            self.warnings += height_warnings(values)
+        return values
+
+
+def read_placed(path: Path, pixel_m: float, center_m: tuple[float, float], spans_m: Spans, *, codes: bool) -> MapPart:
+    """A file that the scenario places, within these spans."""
+    reading = _Reading(codes)
+    with open_unplaced(path) as file:
+        whole = Raster.around(np.broadcast_to(True, file.shape), center_m, pixel_m)
+        part = whole.within(spans_m)
+        left, bottom = np.rint(np.subtract(part.first_m, whole.first_m) / pixel_m).astype(int).tolist()
+        step = min(math.ceil(math.sqrt(part.values.size / MOST_PIXELS)), *part.values.shape)
+        rows, columns = (size - size % step for size in part.values.shape)
+        first = file.shape[0] - bottom - rows if file.top_down else bottom
+        values = reading.values(file, (range(first, first + rows, step), range(left, left + columns, step)))
+        values = reading.filled(values[::-1] if file.top_down else values, np.ones(values.shape, bool), path)
+    x_m, y_m = (each + (step - 1) / 2 * pixel_m for each in part.first_m)
+    raster = Raster(values=values, first_m=(x_m, y_m), pixel_m=pixel_m * step)
+    return MapPart(raster=raster, on_map=whole, warnings=reading.warnings)
+
+
+def read_georeferenced(paths: Sequence[Path], plane: TangentPlane, spans_m: Spans, *, codes: bool) -> MapPart:
+    """The tiles of one map, resampled onto the scenario's frame within these spans."""
+    reading, (x_m, y_m) = _Reading(codes), (np.linspace(*span, _NODES) for span in spans_m)
+    nodes_deg = plane.to_geographic(np.stack(np.meshgrid(x_m, y_m), axis=-1))
+    mosaic = read_mosaic(paths, nodes_deg, reading.values, codes=codes)
+    strides = np.linalg.norm(np.diff(mosaic.places), axis=0), np.linalg.norm(np.diff(mosaic.places, axis=1), axis=0)
+    if any(each.max() > _MOST_STRETCH * np.median(each) for each in strides):
+        raise InputError(
+            f"the flight crosses the edge of the projection of {paths[0]}; convert it with `gdalwarp -t_srs EPSG:4326`"
+        )
+    source_m = (x_m[1] - x_m[0]) / strides[0][0, 0]
+    coarsest_m = math.sqrt(np.prod(np.ptp(spans_m, axis=1)) / _MOST_RESAMPLED_PIXELS)
+    pixel_m = float(round(max(source_m / _PIXELS_PER_SOURCE_PIXEL, coarsest_m, _FINEST_M)))
+    grid_x_m, grid_y_m = (pixel_m * np.arange(low // pixel_m, high // pixel_m + 2) for low, high in spans_m)
+    places = np.array([RectBivariateSpline(y_m, x_m, each)(grid_y_m, grid_x_m) for each in mosaic.places]) - 0.5
+    values = reading.filled(mosaic.values, mosaic.covered, paths[0])
+    raster = Raster(
+        values=map_coordinates(values, places, np.float32, 0 if codes else 3, "nearest"),
+        first_m=(float(grid_x_m[0]), float(grid_y_m[0])),
+        pixel_m=pixel_m,
     )
-
-
-def filled(values: Array, path: Path, *, codes: bool) -> tuple[Array, int]:
-    """The values with each void filled from its rim, and the number of voids."""
-    void = ~np.isfinite(values) | ((np.abs(values) > 1e4 - 2) & (not codes))  # -32768 and -9999 mark voids too
-    if void.all():
-        raise InputError(f"{path} holds no data under the flight; set [origin] to a place that it covers")
-    if void.any():
-        values = values[tuple(distance_transform_edt(void, return_distances=False, return_indices=True))]
-        for _ in range(0 if codes else _SMOOTHING_PASSES):
-            values = np.where(void, uniform_filter(values, 3), values)
-    return values, int(void.sum())
-
-
-def cut_and_filled(raster: Raster, spans_m: Spans, path: Path, *, codes: bool) -> tuple[Raster, int]:
-    part = raster.within(spans_m)
-    values, voids = filled(np.array(part.values, np.float32), path, codes=codes)
-    return replace(part, values=values), voids
-
-
-def _opened(path: Path) -> Any:
-    try:
-        import rasterio
-    except ImportError:
-        raise InputError(f"{path} has no pixel_m, so it is read as georeferenced; install cogradar[geo]") from None
-    with reading(path), warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
-        # Other formats can name further files, or addresses on a network.
-        source = rasterio.open(path, driver="DTED" if path.suffix.lower().startswith(".dt") else "GTiff")
-    if not source.crs or source.transform.is_identity:
-        source.close()
-        raise InputError(f"{path} has no projection; give its pixel_m and center_m, or use a georeferenced file")
-    return source
-
-
-def _pixels_at(source: Any, places_deg: Array) -> tuple[Array, Array]:
-    """The rows and columns, counted from the file's corner, of longitudes and latitudes `[..., 2]`."""
-    from rasterio.warp import transform
-
-    try:
-        east, north = np.array(transform("EPSG:4326", source.crs, *places_deg.reshape(-1, 2).T))
-    except Exception:  # GDAL has no public type for a place that a projection cannot show
-        east = north = np.full(places_deg[..., 0].size, np.inf)
-    if source.crs.is_geographic:
-        east = (east - source.bounds.left + 1) % 360 + source.bounds.left - 1
-    inverse = ~source.transform
-    east, north = np.nan_to_num([east, north], nan=1e12, posinf=1e12, neginf=1e12).reshape(2, *places_deg.shape[:-1])
-    return inverse.d * east + inverse.e * north + inverse.f, inverse.a * east + inverse.b * north + inverse.c
-
-
-def _extent(source: Any) -> str:
-    from rasterio.warp import transform_bounds
-
-    west, south, east, north = transform_bounds(source.crs, "EPSG:4326", *source.bounds)
-    return f"which covers latitudes {south:.3f} to {north:.3f} and longitudes {west:.3f} to {east:.3f}"
+    on_map = replace(raster, values=map_coordinates(mosaic.covered, places, order=0, mode="nearest"))
+    return MapPart(raster=raster, on_map=on_map, warnings=list(dict.fromkeys(reading.warnings)))

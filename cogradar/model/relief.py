@@ -105,3 +105,9 @@ def spans_of(points_m: Array, margin_m: float = 0.0) -> Spans:
         (float(x_m.min() - margin_m), float(x_m.max() + margin_m)),
         (float(y_m.min() - margin_m), float(y_m.max() + margin_m)),
     )
+
+
+def overlaps(low_m: Array, high_m: Array, spans_m: Spans) -> Array:
+    """Whether each rectangle, from a corner `[..., 2]` to the opposite one, meets these spans."""
+    least_m, most_m = np.transpose(spans_m)
+    return np.asarray(((high_m >= least_m) & (low_m <= most_m)).all(axis=-1))

@@ -24,6 +24,7 @@ ScenarioSource = Scenario | Mapping[str, Any] | Path | str
 
 _SCRIPTABLE = ("scene", "radar", "interferers", "mission", "platform.navigation_error_m")
 _OF_THE_SITE = ("scene.seed", "scene.relief_m", "scene.hill_spacing_m", "scene.elevation", "scene.land_cover")
+_RECORDED = ("scene.trajectories.path", "scene.trajectories.start_s", "scene.trajectories.origin_m")
 _CONTROLLED = ("radar.carrier_hz", "radar.bandwidth_hz", "radar.prf_hz", "radar.channels")
 
 
@@ -63,7 +64,7 @@ def after_event(scenario: Scenario, event: Event) -> Scenario:
     for key, value in _flatten(event.set):
         if key in _CONTROLLED or (key in ("radar.dwell_s", "radar.pulses") and scenario.radar.limits.dwell_s):
             problems.lines.append(f"{key} is the policy's to change; set radar.limits instead")
-        elif key.startswith(_OF_THE_SITE):
+        elif key.startswith(_OF_THE_SITE + _RECORDED):
             problems.lines.append(f"{key} belongs to the site, and cannot change in flight; set it under [scene]")
         elif not key.startswith(_SCRIPTABLE):
             problems.lines.append(f"{key} cannot change in flight; events set keys under {', '.join(_SCRIPTABLE)}")
@@ -107,8 +108,8 @@ def with_paths(node: Any, change: Callable[[str], str], key: str = "") -> Any:
     """A copy of a scenario's tables with each file name changed, those that events set among them."""
     if isinstance(node, dict):
         return {name: with_paths(value, change, f"{key}.{name}") for name, value in node.items()}
-    if isinstance(node, list):
-        return [with_paths(value, change) for value in node]
+    if isinstance(node, list | tuple):
+        return [with_paths(value, change, key) for value in node]
     return change(node) if isinstance(node, str) and key.endswith(".path") else node
 
 

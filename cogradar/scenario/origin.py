@@ -14,7 +14,7 @@ class Origin(Section):
     longitude_deg: float = Field(default=0.0, ge=-180, le=180)
     """Longitude of the origin, positive east."""
     height_m: float = Field(default=0.0, ge=-1000, le=10_000)
-    """Height of the ground above the ellipsoid, for CPHD files."""
+    """Height of the ground above the ellipsoid, for CPHD files. At 0 it is taken from `scene.elevation`, if given."""
     heading_deg: float = Field(default=90.0, ge=-360, le=360)
     """Direction of the x axis, clockwise from north. At 90, x is east and y north."""
 

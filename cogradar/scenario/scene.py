@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from cogradar.model.section import AnyCase, Point, Section
 from cogradar.scenario.maps import BackscatterMap, Elevation, LandCover
 from cogradar.scenario.messages import unknown_name
-from cogradar.scenario.targets import Road, Target, Traffic
+from cogradar.scenario.targets import Road, Target, Traffic, Trajectories
 
 TERRAINS = ("farmland", "airfield", "suburb", "coast")
 
@@ -87,7 +87,8 @@ class Scene(Section):
     sea_heading_deg: float = Field(default=270, ge=-360, le=360)
     """The way that the waves run, anticlockwise from x; 270 is towards the radar."""
     traffic: Traffic = Field(default_factory=Traffic)
-    roads: tuple[Road, ...] = Field(default=(), max_length=1000)
+    roads: tuple[Road, ...] = Field(default=(), max_length=10_000)
+    trajectories: Trajectories | None = None
     backscatter_map: BackscatterMap | None = None
     elevation: Elevation | None = None
     land_cover: LandCover | None = None

@@ -21,6 +21,10 @@ class Body(Section):
     swerling: int = Field(default=0, ge=0, le=4)
     """0 is steady; 1 and 3 fluctuate from dwell to dwell, 2 and 4 from pulse to pulse."""
 
+    def at_rest(self) -> "Target":
+        """A target that scatters so, and has no course yet."""
+        return Target(**{name: getattr(self, name) for name in Body.model_fields})
+
 
 class Target(Body):
     """A moving target. Its nose points the way that it travels."""
@@ -58,7 +62,8 @@ class Traffic(Body):
     density_per_km: float = Field(default=0, ge=0, le=500)
     """Vehicles on a kilometre of road."""
     speed_mps: float = Field(default=8, ge=0, le=100)
-    """Mean speed; each lane keeps its own, within `speed_spread` of this."""
+    """Mean speed; each lane keeps its own, within `speed_spread` of this. On the roads of a file each vehicle does,
+    and a way's `maxspeed` tag takes the place of this key."""
     speed_spread: float = Field(default=0.2, ge=0, le=1)
     """The share by which a lane's speed may differ from the mean, either way."""
 
@@ -69,7 +74,7 @@ class Road(Traffic):
     path_m: tuple[Point, ...] = Field(default=(), max_length=100_000)
     """Its bends, as `[x, y]`."""
     path: File | None = None
-    """In their place, a GeoJSON file that `[origin]` places. Each of its lines becomes such a road."""
+    """In their place, a GeoJSON file that `[origin]` places. Its lines are joined into a network of roads."""
     width_m: float = Field(default=8, ge=1, le=200)
     """The width of its surface."""
 
@@ -78,3 +83,16 @@ class Road(Traffic):
         if len(self.path_m) < 2 if self.path is None else self.path_m:
             raise ValueError("a road needs either path_m with at least two bends, or the path of a GeoJSON file")
         return self
+
+
+class Trajectories(Body):
+    """Vehicles that follow recorded fixes. Each exists from its first fix to its last."""
+
+    path: File
+    """SUMO floating-car data, or a CSV file with the columns `id`, `time_s`, and either `x_m` and `y_m` or
+    `latitude_deg` and `longitude_deg`."""
+    start_s: float | None = Field(default=None, ge=-1e11, le=1e11)
+    """The file's time at the flight's time 0. Dates count from the earliest. Left out, it is 0, or the time of the
+    first fix if no fix would then fall within the flight."""
+    origin_m: Point = (0, 0)
+    """For fixes in metres: the file's x and y of the scenario's origin."""

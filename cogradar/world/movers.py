@@ -1,6 +1,7 @@
 """Moving targets: rigid sets of scatterers on a course."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,9 @@ from cogradar.scenario.targets import Target
 
 SIZES_M = {"car": (4.4, 1.8, 1.5), "truck": (12, 2.5, 3.6), "ferry": (68, 13.4, 11.5), "ship": (120, 18, 24)}
 """Length, width and height."""
+
+Course = Callable[[Array], Array]
+"""Gives x, y and the heading, anticlockwise from x in radians, as `[..., 3]` for times `[...]`."""
 
 _STEP_S = 1e-3
 
@@ -38,6 +42,8 @@ class Mover:
     identity: str = ""
     """What its fluctuation is drawn from, in place of the name, which may be only its place in a list."""
     relief: Relief | None = None
+    course: Course | None = None
+    """In place of the target's own."""
 
     @property
     def points_m(self) -> Array:
@@ -51,7 +57,9 @@ class Mover:
     def position_m(self, time_s: Array | float) -> Array:
         """`[..., 3]`. The first and last legs between waypoints go on without end."""
         target, time_s = self.target, np.asarray(time_s)[..., None]
-        if target.waypoints:
+        if self.course:
+            place_m = self.course(time_s[..., 0])[..., :2]
+        elif target.waypoints:
             knots = np.array([(0, *target.position_m), *target.waypoints])
             leg = np.searchsorted(knots[1:-1, 0], time_s[..., 0])
             start, change = knots[leg], knots[leg + 1] - knots[leg]
@@ -64,14 +72,20 @@ class Mover:
         """`[..., 3]`."""
         return (self.position_m(time_s + _STEP_S) - self.position_m(time_s - _STEP_S)) / (2 * _STEP_S)
 
+    def heading_rad(self, time_s: Array) -> Array:
+        """Anticlockwise from x. A vehicle on a course keeps its heading while it stands."""
+        if self.course:
+            return self.course(time_s)[..., 2]
+        east, north, _ = self.velocity_mps(time_s).T
+        return np.arctan2(north, east)
+
     def scatterers(self, time_s: Array, acquisition: int) -> tuple[Array, Array]:
         """Positions `[pulse, scatterer, 3]`, and amplitudes `[pulse, scatterer]` whose power is in m²."""
         target, points_m = self.target, self.points_m
         position_m = self.position_m(time_s)[:, None]
         if points_m.any():
-            east, north, _ = self.velocity_mps(time_s).T
             angles = np.outer(np.sin(2 * np.pi * time_s / target.swing_period_s), np.radians(target.swing_deg))
-            angles[:, 0] += np.arctan2(north, east) + target.yaw_rate_rad_s * time_s
+            angles[:, 0] += self.heading_rad(time_s) + target.yaw_rate_rad_s * time_s
             position_m = position_m + points_m @ Rotation.from_euler("ZYX", angles).as_matrix().swapaxes(1, 2)
         amplitude = np.full((time_s.size, len(points_m)), np.sqrt(from_db(target.rcs_dbsm) / len(points_m)), complex)
         if target.swerling:

@@ -1,4 +1,4 @@
-"""The part of a scenario's maps that its flight passes over."""
+"""The part of a scenario's maps, roads and recorded traffic that its flight passes over."""
 
 import math
 from dataclasses import dataclass, replace
@@ -7,30 +7,30 @@ from pathlib import Path
 
 import numpy as np
 
-from cogradar.formats.geojson import read_lines
-from cogradar.formats.maps import cut_and_filled, read_georeferenced, read_placed
+from cogradar.formats.fixes import Fixes
+from cogradar.formats.maps import MapPart, read_georeferenced, read_placed
+from cogradar.formats.trajectories import read_fixes
+from cogradar.formats.ways import Ways, read_ways
 from cogradar.model.errors import InputError
 from cogradar.model.geodesy import TangentPlane
-from cogradar.model.relief import Raster, Spans, spans_of
+from cogradar.model.relief import Raster, Spans, overlaps, spans_of
+from cogradar.model.section import Point
 from cogradar.model.units import Array
 from cogradar.scenario.maps import LandCover, PlacedMap
+from cogradar.scenario.origin import Origin
 from cogradar.scenario.schema import Scenario
-from cogradar.scenario.targets import Road
+from cogradar.scenario.targets import Road, Trajectories
 from cogradar.world.flight import beam_center_m, platform_m, transmitter_m
+from cogradar.world.network import Network
+from cogradar.world.recorded import Recording
+from cogradar.world.roads import Pavement
 
 _TIMES = 64
 _MARGIN_M = 50.0
 _LOBES = 2.3
 """Ground is read this many beamwidths to either side, which holds the first sidelobe."""
-
-
-@dataclass(frozen=True, kw_only=True, eq=False)
-class MapPart:
-    """What was read of one map."""
-
-    raster: Raster
-    voids: int
-    """The pixels without data, which were filled."""
+_APPROACH_M = 500.0
+"""Roads are read this much further, so that vehicles turn back at the end of what was read only out of sight."""
 
 
 @dataclass(frozen=True)
@@ -43,16 +43,20 @@ class _Corridor:
     covered_m: Spans
     """The swath under the 3 dB beam, which a map must hold. Beyond a map, its edge goes on."""
 
+    @property
+    def driven_m(self) -> Spans:
+        return spans_of(np.transpose(self.read_m), _APPROACH_M)
+
 
 def read_map(scenario: Scenario, placing: PlacedMap) -> MapPart:
     """A map that was read for the same flight is not read again, unless its file has changed."""
     is_cover = isinstance(placing, LandCover)
-    where = placing.path, placing.pixel_m, placing.center_m
-    part = _read_map(*where, is_cover, _corridor(scenario), placing.path.stat().st_mtime_ns)
+    where = placing.files, placing.pixel_m, placing.center_m
+    part = _read_map(*where, is_cover, _corridor(scenario), _changed(*placing.files))
     if isinstance(placing, LandCover) and (unknown := set(np.unique(part.raster.values)) - set(placing.covers)):
         codes = ", ".join(f"{code:g}" for code in sorted(unknown)[:12])
         raise InputError(
-            f"{placing.path} holds codes under the flight that its legend lacks: {codes}; "
+            f"{_named(placing.files)} holds codes under the flight that its legend lacks: {codes}; "
             "choose the right legend, or write one as a table from code to cover"
         )
     return part
@@ -65,12 +69,46 @@ def heights_over_origin(scenario: Scenario) -> Raster | None:
     return replace(raster, values=raster.values - np.float32(raster.at(np.zeros(1), np.zeros(1))[0]))
 
 
-def roads_of(scenario: Scenario) -> tuple[Road, ...]:
-    """The scenario's roads, with those of a file as the stretches of its lines that the flight can see."""
-    roads: list[Road] = []
-    for road in scenario.scene.roads:
-        roads += _read_roads(road, _corridor(scenario), road.path.stat().st_mtime_ns) if road.path else [road]
-    return tuple(roads)
+def origin_on_map(scenario: Scenario) -> Origin:
+    """The origin, at the height map's height unless it has one of its own."""
+    if scenario.origin.height_m or not scenario.scene.elevation:
+        return scenario.origin
+    height_m = read_map(scenario, scenario.scene.elevation).raster.at(np.zeros(1), np.zeros(1))
+    return scenario.origin.model_copy(update={"height_m": height_m.item()})
+
+
+def ways_of(road: Road) -> Ways:
+    """All of a road's file."""
+    assert road.path
+    return _read_ways(road.path, _changed(road.path))
+
+
+def ways_near(scenario: Scenario, road: Road) -> Array:
+    """Marks the segments of `ways_of` that pass near the flight."""
+    return _near(ways_of(road), _corridor(scenario))
+
+
+def network_of(scenario: Scenario, road: Road) -> Network:
+    """The roads of a file that pass near the flight."""
+    return _network(ways_of(road), _corridor(scenario))
+
+
+def pavement_of(scenario: Scenario) -> Pavement:
+    """The same roads give the same object."""
+    roads = scenario.scene.roads
+    return _pavement(tuple((network_of(scenario, each) if each.path else each.path_m, each.width_m) for each in roads))
+
+
+def fixes_of(trajectories: Trajectories) -> Fixes:
+    """All of the file."""
+    return _read_fixes(trajectories.path, _changed(trajectories.path))
+
+
+def recording_of(scenario: Scenario, trajectories: Trajectories) -> Recording:
+    """The recorded vehicles that come near the flight while it lasts."""
+    corridor, end_s = _corridor(scenario), (scenario.acquisitions - 1) * scenario.revisit_s
+    placing = trajectories.start_s, trajectories.origin_m, corridor.plane
+    return _recording(fixes_of(trajectories), *placing, corridor.driven_m, end_s)
 
 
 def track_m(scenario: Scenario, count: int = _TIMES) -> Array:
@@ -103,39 +141,67 @@ def _corridor(scenario: Scenario) -> _Corridor:
     )
 
 
+def _changed(*paths: Path) -> tuple[int, ...]:
+    return tuple(path.stat().st_mtime_ns for path in paths)
+
+
+def _named(paths: tuple[Path, ...]) -> str:
+    return f"{paths[0]}" + " with its other tiles" * (len(paths) > 1)
+
+
 @lru_cache(maxsize=4)
 def _read_map(
-    path: Path, pixel_m: float | None, center_m: tuple[float, float], codes: bool, corridor: _Corridor, _changed: int
+    paths: tuple[Path, ...],
+    pixel_m: float | None,
+    center_m: tuple[float, float],
+    codes: bool,
+    corridor: _Corridor,
+    _changed: tuple[int, ...],
 ) -> MapPart:
     (left_m, right_m), (near_m, far_m) = corridor.covered_m
     if pixel_m:
-        whole = read_placed(path, pixel_m, center_m, codes=codes)
-        (low_x_m, high_x_m), (low_y_m, high_y_m) = whole.spans_m
+        part = read_placed(paths[0], pixel_m, center_m, corridor.read_m, codes=codes)
+        (low_x_m, high_x_m), (low_y_m, high_y_m) = part.on_map.spans_m
         holds = low_x_m <= left_m and right_m <= high_x_m and low_y_m <= near_m and far_m <= high_y_m
         covers = f", which covers x = {low_x_m:.0f} to {high_x_m:.0f} m and y = {low_y_m:.0f} to {high_y_m:.0f} m"
-        raster, voids = cut_and_filled(whole, corridor.read_m, path, codes=codes)
-    elif path.suffix.lower() in (".npy", ".png"):
-        raise InputError(f"{path} has no projection; give its pixel_m, and its center_m unless that is the origin")
     else:
-        raster, on_map, voids = read_georeferenced(path, corridor.plane, corridor.read_m, codes=codes)
-        holds, covers = bool(replace(raster, values=on_map).within(corridor.covered_m).values.all()), ""
+        part = read_georeferenced(paths, corridor.plane, corridor.read_m, codes=codes)
+        holds, covers = bool(part.on_map.within(corridor.covered_m).values.all()), ""
     if not holds:
         raise InputError(
-            f"the flight leaves the map {path}{covers}: its beam sweeps x = {left_m:.0f} to {right_m:.0f} m and "
-            f"y = {near_m:.0f} to {far_m:.0f} m; fly fewer acquisitions, or move the origin or its heading"
+            f"the flight leaves the map {_named(paths)}{covers}: its beam sweeps x = {left_m:.0f} to {right_m:.0f} m "
+            f"and y = {near_m:.0f} to {far_m:.0f} m; fly fewer acquisitions, or move the origin or its heading"
         )
-    return MapPart(raster=raster, voids=voids)
+    return part
 
 
-@lru_cache(maxsize=16)
-def _read_roads(road: Road, corridor: _Corridor, _changed: int) -> list[Road]:
-    assert road.path
-    low_m, high_m = np.transpose(corridor.read_m)
-    roads = []
-    for line_m in read_lines(road.path, corridor.plane):
-        line_m = line_m[np.append(True, np.diff(line_m.round(2), axis=0).any(axis=1))].round(2)
-        near = ((np.maximum(line_m[:-1], line_m[1:]) > low_m) & (np.minimum(line_m[:-1], line_m[1:]) < high_m)).all(1)
-        for first, last in np.flatnonzero(np.diff(near, prepend=False, append=False)).reshape(-1, 2):
-            path_m = tuple(map(tuple, line_m[first : last + 1].tolist()))
-            roads.append(road.model_copy(update={"path": None, "path_m": path_m}))
-    return roads
+@lru_cache(maxsize=8)
+def _read_ways(path: Path, _changed: tuple[int, ...]) -> Ways:
+    return read_ways(path)
+
+
+@lru_cache(maxsize=8)
+def _near(ways: Ways, corridor: _Corridor) -> Array:
+    ends_m = corridor.plane.to_level(ways.ends_deg)
+    return overlaps(ends_m.min(axis=1), ends_m.max(axis=1), corridor.driven_m)
+
+
+@lru_cache(maxsize=8)
+def _network(ways: Ways, corridor: _Corridor) -> Network:
+    return Network.of(ways.only(_near(ways, corridor)), corridor.plane)
+
+
+@lru_cache(maxsize=1)
+def _pavement(roads: tuple[tuple[Network | tuple[Point, ...], float], ...]) -> Pavement:
+    return Pavement(
+        (road.surface_m if isinstance(road, Network) else np.stack([road[:-1], road[1:]], axis=1), width_m)
+        for road, width_m in roads
+    )
+
+
+@lru_cache(maxsize=1)
+def _read_fixes(path: Path, _changed: tuple[int, ...]) -> Fixes:
+    return read_fixes(path)
+
+
+_recording = lru_cache(maxsize=1)(Recording.of)

@@ -17,7 +17,7 @@ from cogradar.world.ground import MEASURED, PIXEL_M, Ground, GroundRaster, Surfa
 from cogradar.world.hills import Hills
 from cogradar.world.layouts import LAYOUTS, ROAD, SEA
 from cogradar.world.noise import lattice_uniform
-from cogradar.world.roads import on_roads
+from cogradar.world.roads import NO_ROADS, Pavement, on_roads
 from cogradar.world.texture import random_texture, rows
 
 BUILDING_DBSM = (10.0, 25.0)
@@ -37,13 +37,20 @@ def terrain_key(seed: int) -> int:
 class Terrain:
     """The same seed gives the same ground at every place, whatever is asked for and in whatever order."""
 
-    def __init__(self, scene: Scene, seed: int, heights: Raster | None = None, codes: Raster | None = None) -> None:
+    def __init__(
+        self,
+        scene: Scene,
+        seed: int,
+        heights: Raster | None = None,
+        codes: Raster | None = None,
+        roads: Pavement = NO_ROADS,
+    ) -> None:
         """`heights` and `codes` are what was read of the scene's maps."""
         self._scene = scene
         self.key = terrain_key(seed)
         self.covers = scene.all_covers
         self._names = [cover.name for cover in self.covers]
-        self.roads = scene.roads
+        self.roads = roads
         self.relief: Relief | None = Hills(scene.relief_m, scene.hill_spacing_m, seed) if scene.relief_m else heights
         self.is_generated = scene.terrain in LAYOUTS and not (scene.backscatter_map or codes)
         self._map, self._mapped_covers = None, None
@@ -52,7 +59,9 @@ class Terrain:
             indices = np.array([self._names.index(cover) for cover in legend.values()])
             self._mapped_covers = replace(codes, values=indices[np.searchsorted(list(legend), codes.values)])
         if scene.backscatter_map:
-            power = read_power_image(scene.backscatter_map.path, scene.backscatter_map.scale).ascending
+            power = read_power_image(scene.backscatter_map.path, scene.backscatter_map.scale).on_ground(
+                scene.backscatter_map.pixel_m
+            )
             self._map = power * (from_db(scene.backscatter_map.median_gamma_db) / np.median(power[power > 0]))
         self._tile = lru_cache(maxsize=128)(self._generate)
         self._joined = lru_cache(maxsize=1)(self._join)

@@ -1,4 +1,4 @@
-"""Finds the movers near a place: the scenario's targets, and vehicles on roads without end."""
+"""Finds the movers near a place: the scenario's targets, the vehicles on its roads, and recorded ones."""
 
 import math
 from collections import Counter
@@ -29,11 +29,14 @@ def movers_near(world: World, time_s: float, x_m: tuple[float, float], y_m: tupl
                 f"cross-road{number:+}", key + 1000 + 16 * number, scene.traffic, path_m, y_m[0], time_s
             )
             found += [(name, vehicle) for name, vehicle in vehicles if _is_ashore(world, vehicle, time_s)]
-    for number, road in enumerate(terrain.roads):
+    for number, road in enumerate(scene.roads):
+        if road.path:
+            continue
         path_m, (low_m, high_m) = np.array(road.path_m), np.transpose([x_m, y_m])
         if (path_m.max(axis=0) > low_m - road.width_m).all() and (path_m.min(axis=0) < high_m + road.width_m).all():
             found += _vehicles(f"road-{number}", key + 1008 + 16 * number, road, path_m, 0, time_s)
-    return listed_movers(scene.targets, seed) + [Mover(name, target, seed) for name, target in found]
+    driving = [mover for fleet in world.fleets for mover in fleet.near(time_s, (x_m, y_m))]
+    return listed_movers(scene.targets, seed) + [Mover(name, target, seed) for name, target in found] + driving
 
 
 def listed_movers(targets: Sequence[Target], seed: int) -> list[Mover]:
@@ -61,7 +64,7 @@ def _vehicles(
         return
     legs_m = np.diff(path_m, axis=0)
     bends_m = first_m + np.append(0, np.cumsum(np.linalg.norm(legs_m, axis=1)))
-    body = Target(rcs_dbsm=traffic.rcs_dbsm, shape=traffic.shape, swerling=traffic.swerling)
+    body = traffic.at_rest()
     gap_m = 2000 / traffic.density_per_km
     for lane, way in enumerate((1, -1)):
         speed_mps = (

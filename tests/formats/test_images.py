@@ -44,7 +44,7 @@ def test_transparent_pixels_and_a_palettes_nodata_are_left_out(tmp_path):
     grey.save(tmp_path / "key.png", transparency=7)
     Image.merge("LA", [grey, opaque]).save(tmp_path / "grey.tif")
     Image.merge("RGBA", [grey, grey, grey, opaque]).save(tmp_path / "colour.tif")
-    palette = np.tile(np.arange(256, dtype=np.uint16) + 1, (3, 1))
+    palette = np.tile(np.arange(256, dtype=np.uint16) * 257, (3, 1))
     tifffile.imwrite(tmp_path / "palette.tif", np.array(grey), colormap=palette, extratags=[(42113, "s", 0, "7")])
     lowest = np.array([[np.finfo("f4").min, 1], [2, 3]], "f4")
     tifffile.imwrite(tmp_path / "rounded.tif", lowest, extratags=[(42113, "s", 0, "-3.40282e+38")])
@@ -57,7 +57,7 @@ def test_a_pictures_top_row_has_the_largest_y(tmp_path):
     np.save(tmp_path / "a.npy", rows)
     Image.fromarray(rows).convert("RGB").save(tmp_path / "a.png")
     Image.fromarray(rows).convert("RGB").save(tmp_path / "a.tif")
-    tifffile.imwrite(tmp_path / "south-up.tif", rows, extratags=[(33550, "d", 3, (1, -1, 0))])
+    tifffile.imwrite(tmp_path / "south-up.tif", rows, extratags=[(33550, "d", 3, (2, -2, 0))])
     last = [read_power_image(tmp_path / name).ascending[-1, 0] for name in ("a.npy", "a.png", "a.tif", "south-up.tif")]
     assert last == pytest.approx([1, 9, 9, 1])
 
