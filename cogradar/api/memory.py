@@ -6,11 +6,14 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from cogradar.cognition.memory.classes import class_from_version_1
-from cogradar.cognition.memory.database import ADDED_TO_HISTORY, FORMAT_VERSION, KINDS, TABLES
-from cogradar.cognition.memory.export import export_faults
+from cogradar.cognition.memory.database import FORMAT_VERSION, KINDS
+from cogradar.cognition.memory.export import checked_export
+from cogradar.cognition.memory.schema import TABLES
 from cogradar.cognition.memory.store import Memory
+from cogradar.formats.array_files import read_within
 from cogradar.model.errors import InputError
+
+_MOST_EXPORT_BYTES = 100_000_000
 
 
 @contextmanager
@@ -41,19 +44,16 @@ def import_memory(source: Path, path: Path) -> None:
     """Makes a new memory from an export."""
     if path.exists():
         raise InputError(f"{path} exists and would be replaced; name a new file with --memory")
+    text = read_within(source, _MOST_EXPORT_BYTES, "copy the memory's own file instead")
     try:
-        content = json.loads(source.read_bytes())
-    except OSError as error:
-        raise InputError(f"{source} cannot be read: {error.strerror}; check the path") from None
+        content = json.loads(text)
     except (ValueError, RecursionError):
         raise InputError(f"{source} is not whole JSON; use a file from `cogradar memory export`") from None
-    if faults := export_faults(content):
+    tables, faults = checked_export(content)
+    if faults:
         raise InputError("\n  ".join([f"{source} cannot be imported; mend it, or export it again:", *faults]))
-    if content["format_version"] == 1:
-        content["classes"] = list(map(class_from_version_1, content["classes"]))
-        content["history"] = [row | ADDED_TO_HISTORY for row in content["history"]]
     with closing(Memory()) as memory:
         with memory.transaction():
-            memory.restore({table: content.get(table, []) for table in TABLES})
+            memory.restore(tables)
         path.parent.mkdir(parents=True, exist_ok=True)
         memory.copy_to(path)

@@ -6,9 +6,10 @@ import io
 import logging
 import pkgutil
 import sys
+import warnings
 from importlib import import_module
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -51,8 +52,13 @@ class _PlainText(logging.Formatter):
         return for_standard_error(record.getMessage())
 
 
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    """A library's warning may quote the user's text, as matplotlib's does for a letter that its font lacks."""
+    logging.getLogger("cogradar").warning("Warning: %s", message)
+
+
 def main(arguments: list[str] | None = None) -> None:
-    """Exits with 0 when done, 2 for bad input and 1 for anything else."""
+    """Exits with 0 when done, 2 for input that is bad or too large, and 1 for anything else."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a code page may lack α, or a name's letters
     atexit.register(gc.freeze)  # a last search of all modules for garbage would delay the exit
@@ -62,7 +68,14 @@ def main(arguments: list[str] | None = None) -> None:
     log.handlers = [handler]
     log.setLevel(logging.INFO)
     try:
-        app(arguments, prog_name="cogradar")
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            app(arguments, prog_name="cogradar")
+    except MemoryError as error:
+        cause = f" ({error})" if str(error) else ""
+        advice = "make the scenario or its files smaller, or raise any limit that ulimit or a container sets"
+        print(for_standard_error(f"cogradar: the memory ran out{cause}; {advice}"), file=sys.stderr)
+        sys.exit(2)
     except (InputError, OSError) as error:
         print(for_standard_error(f"cogradar: {error}"), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -10,11 +10,16 @@ _BASE_BYTES = 320e6
 _BYTES_PER_SAMPLE = 18
 _BYTES_PER_SCATTERER = 20
 _BYTES_PER_SCATTERER_AND_CHANNEL = 16
+_BYTES_PER_ADC_SAMPLE = 52
+_BYTES_PER_KEPT_ADC_SAMPLE = 16
 """Fitted to the peaks that `benchmarks/memory.py` measures."""
 
 
-def memory_bytes(scenario: Scenario) -> int:
-    """The peak memory of an acquisition at the largest setting that a policy may ask for."""
+def memory_bytes(scenario: Scenario, *, raw: bool = False) -> int:
+    """The peak memory of an acquisition at the largest setting that a policy may ask for.
+
+    With `raw`, the ADC's samples are kept.
+    """
     setting, dwell_s = scenario.limits.largest(), scenario.radar.dwells_s[1]
     cells = setting.range_cells(scenario.scene.swath_m)
     samples = setting.channels * setting.pulses(dwell_s) * cells
@@ -24,14 +29,29 @@ def memory_bytes(scenario: Scenario) -> int:
     elif not platform.squint_deg:
         scatterers /= look_count(platform.speed_mps * dwell_s, platform.center_range_m, setting.wavelength_m)
     each = _BYTES_PER_SCATTERER + _BYTES_PER_SCATTERER_AND_CHANNEL * setting.channels
-    return int(_BASE_BYTES + _BYTES_PER_SAMPLE * samples + each * scatterers)
+    return int(_BASE_BYTES + _BYTES_PER_SAMPLE * samples + max(each * scatterers, _adc_bytes(scenario, raw)))
 
 
-def memory_shortage(scenario: Scenario) -> Iterator[str]:
+def _adc_bytes(scenario: Scenario, raw: bool) -> float:
+    """The ADC is simulated only if it rounds or its samples are kept, and then for one channel at a time."""
+    radar, setting, dwell_s = scenario.radar, scenario.limits.largest(), scenario.radar.dwells_s[1]
+    if not (raw or radar.adc_bits):
+        return 0
+    in_swath_hz = setting.range_cells(scenario.scene.swath_m) * setting.prf_hz
+    rate_hz = (
+        radar.fmcw_adc_rate_hz if radar.mode == "fmcw" else in_swath_hz + 2 * radar.duty_cycle * setting.bandwidth_hz
+    )
+    return rate_hz * dwell_s * (_BYTES_PER_ADC_SAMPLE + raw * _BYTES_PER_KEPT_ADC_SAMPLE * setting.channels)
+
+
+def memory_shortage(scenario: Scenario, *, raw: bool = False) -> Iterator[str]:
     """A sentence, if the machine has too little."""
-    needed, available = memory_bytes(scenario), machine_memory_bytes()
+    needed, available = memory_bytes(scenario, raw=raw), machine_memory_bytes()
     if needed > available:
+        is_adc = scenario.radar.mode == "fmcw" and _adc_bytes(scenario, raw) > needed / 2
+        advice = "scene.swath_m, radar.dwell_s, or the bandwidth, PRF or channels"
         yield (
-            f"an acquisition at the upper limits needs {needed / 1e9:.1f} GB of memory and this machine has "
-            f"{available / 1e9:.1f}; reduce scene.swath_m, radar.dwell_s, or the bandwidth, PRF or channels"
+            f"an acquisition at the upper limits needs {needed / 1e9:,.1f} GB of memory and this machine has "
+            f"{available / 1e9:.1f} for it, within any ulimit or container; "
+            f"reduce {'radar.adc_rate_hz or radar.dwell_s' if is_adc else advice}"
         )

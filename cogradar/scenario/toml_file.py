@@ -11,6 +11,7 @@ from typing import Any
 
 from cogradar.model.errors import InputError
 from cogradar.scenario.messages import COMMA, UNIT
+from cogradar.scenario.size_limits import require_short_lists, require_small_file
 
 _MOST_MISTYPED = 100
 _ASSIGNMENT = re.compile(r"\s*([\w.-]+)\s*=(.*)")
@@ -39,7 +40,9 @@ class TomlFile:
 
 def read_toml(path: Path) -> TomlFile:
     """A mistake that spoils more than its own line ends the reading, and then there are no tables."""
-    lines = re.split(r"\r\n?|\n", _text(path))
+    text = _text(path)
+    require_short_lists(path, text)
+    lines = re.split(r"\r\n?|\n", text)
     problems, mistyped = list[str](), set[str]()
     while len(problems) < _MOST_MISTYPED:
         try:
@@ -63,6 +66,7 @@ def read_toml(path: Path) -> TomlFile:
 
 def _text(path: Path) -> str:
     try:
+        require_small_file(path)
         content = path.read_bytes()
         return content.decode(json.detect_encoding(content))  # by its byte-order mark, or its zero bytes
     except OSError as error:

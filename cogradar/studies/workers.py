@@ -6,9 +6,11 @@ import signal
 import threading
 import time
 from concurrent import futures
+from contextlib import suppress
 from functools import cache
 from typing import Any, Protocol
 
+import psutil
 from joblib.externals import loky
 from threadpoolctl import threadpool_limits
 
@@ -132,8 +134,10 @@ def _serve(parent: int) -> None:
     """Leaves Ctrl-C and the standard output to the parent, and does not outlive it."""
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
+        with suppress(psutil.NoSuchProcess):  # Windows goes on giving a dead parent's id as the parent's
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.5)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -199,7 +199,8 @@ def test_a_version_1_memory_migrates_and_so_does_its_export(cli, tmp_path):
     features = {row["name"]: row["features"] for row in content["classes"]}
     assert features["glass"] == [4.0, 1.2, 1.7, 1.7, 0.0]
     assert features["crops"] == Memory().classes()[4].features.tolist()
-    Memory(old).close()
+    with closing(Memory(old)) as memory, memory.transaction():
+        pass
     assert export_memory(old) == content and old.read_bytes() != before
     assert cli("memory", "import", FIXTURES / "export-v1.json", "--memory", "new.sqlite").status == 0
     assert export_memory(tmp_path / "new.sqlite") == export_memory(FIXTURES / "run-v1/starting-memory.sqlite")

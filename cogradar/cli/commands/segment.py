@@ -10,7 +10,7 @@ from cogradar.model.errors import InputError
 
 
 def segment(
-    image: Annotated[Path, typer.Argument(help="A .npy, PNG or TIFF file.")],
+    image: Annotated[Path, typer.Argument(help="A .npy, PNG, TIFF, SICD or other raster file.")],
     scale: Annotated[str | None, typer.Option(help="What its values are: power, amplitude or db.")] = None,
     memory: Annotated[Path | None, typer.Option(help="A memory to use and add to; by default none is kept.")] = None,
     out: Annotated[Path | None, typer.Option(help="A .npy file for the labels; -1 is unclassified.")] = None,

@@ -1,11 +1,13 @@
 """The SQLite file under a memory: its tables, its version, and its readable form."""
 
+import itertools
 import json
 import logging
 import sqlite3
 from pathlib import Path
-from typing import Any
+from typing import Any, get_type_hints
 
+from cogradar.cognition.memory.schema import TABLES, Row
 from cogradar.model.errors import InputError
 
 FORMAT_VERSION = 2
@@ -13,37 +15,25 @@ FORMAT_VERSION = 2
 _APPLICATION_ID = int.from_bytes(b"CGRD")
 _POLL_S = 0.2
 _QUIET_POLLS = 5
-_ORIGIN = "scenario TEXT, acquisition INTEGER, date TEXT"
-TABLES = {
-    "classes": f"name TEXT, features JSON, support INTEGER, {_ORIGIN}",
-    "covariances": f"class_id INTEGER, lags_s JSON, wavelength_m REAL, matrix JSON, support REAL, {_ORIGIN}",
-    "episodes": f"context JSON, setting JSON, outcome JSON, trust REAL, visits INTEGER, {_ORIGIN}",
-    "patterns": "band_hz JSON, revisit_s REAL, cycles REAL, phases JSON, busy JSON, trust REAL, uses INTEGER, "
-    + _ORIGIN,
-    "corrections": f"radar JSON, bias_db REAL, spread_db REAL, comparisons INTEGER, {_ORIGIN}",
-    "tiles": "site JSON, cell_m REAL, place JSON, gamma_db JSON, motion JSON, class_ids JSON, visits INTEGER, "
-    + _ORIGIN,
-    "spots": "site JSON, position_m JSON, velocities_mps JSON, sinr_db REAL, sightings INTEGER, looks INTEGER, "
-    + _ORIGIN,
-    "patches": f"class_id INTEGER, pixel_m REAL, gamma_db JSON, {_ORIGIN}",
-    "uses": f"kind TEXT, item INTEGER, count INTEGER, {_ORIGIN}",
-    "history": f"action TEXT, kind TEXT, item INTEGER, {_ORIGIN}, run INTEGER, detail TEXT",
-}
+_SQL_TYPES = {str: "TEXT", int: "INTEGER", float: "REAL"}
+_LAST_COLUMNS = ("scenario", "acquisition", "date", "run", "detail")
 ADDED_TABLES = ("patterns", "corrections", "tiles", "spots", "patches", "uses")
 """Those that version 1 lacked."""
 ADDED_TO_HISTORY = {"run": None, "detail": ""}
 """The columns that its history lacked, with what its rows get."""
-KINDS = {
-    "classes": "class",
-    "covariances": "covariance",
-    "episodes": "episode",
-    "patterns": "pattern",
-    "corrections": "correction",
-    "tiles": "tile",
-    "spots": "spot",
-}
+KINDS = {table: row.called for table, row in TABLES.items() if table not in ("patches", "uses", "history")}
 """The tables of what is learned, and what one entry of each is called."""
-_COLUMNS = {table: dict(column.split() for column in columns.split(", ")) for table, columns in TABLES.items()}
+
+
+def _columns(row: type[Row]) -> dict[str, str]:
+    """The SQL type of each column but the id, in the file's order. Lists and tables are kept as JSON."""
+    names = [name for name in row.model_fields if name not in ("id", *_LAST_COLUMNS)]
+    names += [name for name in _LAST_COLUMNS if name in row.model_fields]
+    hints = {name: hint for name, hint in get_type_hints(row).items() if name in names}
+    return {name: "INTEGER" if hints[name] == int | None else _SQL_TYPES.get(hints[name], "JSON") for name in names}
+
+
+_COLUMNS = {table: _columns(row) for table, row in TABLES.items()}
 
 
 class _PatientConnection(sqlite3.Connection):
@@ -105,6 +95,18 @@ def copy_database(source: sqlite3.Connection, target: sqlite3.Connection) -> Non
         source.execute("RELEASE copying")
 
 
+def keep_copy(path: Path, version: int, content: bytes) -> Path:
+    """Writes what a file of this version held to a new file beside it."""
+    marks = (f".v{version}" + f"-{number}" * (number > 1) for number in itertools.count(1))
+    copy = next(each for each in (path.with_stem(path.stem + mark) for mark in marks) if not each.exists())
+    try:
+        copy.write_bytes(content)
+    except OSError as error:
+        copy.unlink(missing_ok=True)
+        raise OSError(f"{path} is left as it was, since no copy could be kept: {error.strerror}") from None
+    return copy
+
+
 def version_of(db: sqlite3.Connection) -> int:
     """The format's version; 0 for a file that is still empty."""
     return int(db.execute("PRAGMA user_version").fetchall()[0][0])
@@ -115,7 +117,8 @@ def lay_out(db: sqlite3.Connection) -> None:
     if version_of(db) == 1:
         db.execute("ALTER TABLE history ADD COLUMN run INTEGER")
         db.execute("ALTER TABLE history ADD COLUMN detail TEXT DEFAULT ''")
-    for table, columns in TABLES.items():
+    for table, kinds in _COLUMNS.items():
+        columns = ", ".join(f"{name} {kind}" for name, kind in kinds.items())
         db.execute(f"CREATE TABLE IF NOT EXISTS {table} (id INTEGER PRIMARY KEY AUTOINCREMENT, {columns})")
     db.execute(f"PRAGMA application_id = {_APPLICATION_ID}")
     db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")

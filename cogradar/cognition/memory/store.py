@@ -1,6 +1,7 @@
 """What outlives a run, and the history of each change to them."""
 
 import json
+import logging
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
@@ -26,6 +27,7 @@ from cogradar.cognition.memory.database import (
     FORMAT_VERSION,
     connect,
     copy_database,
+    keep_copy,
     lay_out,
     read_rows,
     version_of,
@@ -35,27 +37,36 @@ from cogradar.cognition.memory.descriptions import change_in_words, in_words
 from cogradar.cognition.memory.episodes import MOST_EPISODES, Episode
 from cogradar.cognition.memory.patterns import MOST_PATTERNS, EmitterPattern
 from cogradar.cognition.memory.places import MOST_SPOTS, MOST_TILES, Site, Spot, Tile
+from cogradar.cognition.memory.schema import MOST_HISTORY
 from cogradar.model.errors import InputError
 from cogradar.model.units import Array
 from cogradar.processing.suppression.covariance import Covariance
 
-_MOST_HISTORY = 20_000
+_MOST_CLASSES_FLOWN = 8 * MOST_CLASSES
 
 
 class Memory:
     """A new memory starts from the a priori classes. With no path it keeps nothing."""
 
     def __init__(self, path: Path | None = None, *, keep: bool = True) -> None:
-        """Without `keep` it is a private copy of the file, which is only read."""
+        """Without `keep` it is a private copy of the file, which is only read.
+
+        So is a file of an earlier version, until a transaction succeeds and migrates it.
+        """
         self._path, self._db = path, connect(path)
         self._run: int | None = None
-        if not keep:
-            with closing(self._db) as original:
-                self._db = connect(None)
-                copy_database(original, self._db)
+        self._old_file: sqlite3.Connection | None = None
+        file = self._db
+        if is_copy := not keep or 0 < version_of(file) < FORMAT_VERSION:
+            self._db = connect(None)
+            copy_database(file, self._db)
         if version_of(self._db) < FORMAT_VERSION:
             with self.transaction("a priori"):
                 self._upgrade(version_of(self._db))  # another program may have been quicker
+        if not keep:
+            file.close()
+        elif is_copy:
+            self._old_file = file
 
     def _upgrade(self, version: int) -> None:
         lay_out(self._db)
@@ -71,6 +82,8 @@ class Memory:
 
     def close(self) -> None:
         self._db.close()
+        if self._old_file:
+            self._old_file.close()
 
     @contextmanager
     def transaction(self, scenario: str = "", acquisition: int | None = None) -> Iterator[None]:
@@ -78,12 +91,31 @@ class Memory:
         date = datetime.now(UTC).isoformat(timespec="seconds")
         self._origin = {"scenario": scenario, "acquisition": acquisition, "date": date}
         try:
-            self._db.execute("BEGIN IMMEDIATE")
-            with self._db:
+            with self._migrating(self._old_file) if self._old_file else _committing(self._db):
                 yield
-                self._db.execute("COMMIT")  # unlike the commit at the end of the block, this waits for readers
         except sqlite3.OperationalError as error:
             raise OSError(f"{self._path} could not be written ({error}); what was completed is kept") from None
+
+    @contextmanager
+    def _migrating(self, file: sqlite3.Connection) -> Iterator[None]:
+        """A transaction on the old file in place of its private copy, which serves again if the transaction fails."""
+        assert self._path
+        private, self._db, copy = self._db, file, None
+        try:
+            with _committing(file):
+                version, before = version_of(file), file.serialize()
+                self._upgrade(version)
+                yield
+                if version < FORMAT_VERSION:  # another program may have been quicker
+                    copy = keep_copy(self._path, version, before)
+        except BaseException:
+            self._db = private
+            raise
+        private.close()
+        self._old_file = None
+        if copy:
+            message = "Migrated %s from format version %d to %d. The old file is kept as %s."
+            logging.getLogger("cogradar").warning(message, self._path, version, FORMAT_VERSION, copy)
 
     def copy_to(self, path: Path) -> None:
         """Writes the memory as it now stands to another file."""
@@ -110,6 +142,11 @@ class Memory:
     def merge_classes(self, within_db: float) -> None:
         """Merges the nearest two classes while they are this near, or the memory is full. No name is lost."""
         while len(rows := self.rows("classes")) > 1:
+            if len(rows) > _MOST_CLASSES_FLOWN:  # as release 0.1.0 could import
+                raise InputError(
+                    f"{self._path or 'the memory'} has {len(rows):,} classes, and a memory holds at most "
+                    f"{MOST_CLASSES}; export it, remove the others, and import it again"
+                )
             apart_db, older, newer = nearest_pair(rows)
             if not apart_db < (np.inf if len(rows) >= MOST_CLASSES else within_db):
                 return
@@ -217,7 +254,7 @@ class Memory:
             "detail": detail,
         }
         latest = write_row(self._db, "history", line | self._origin)
-        self._db.execute("DELETE FROM history WHERE id <= ?", (latest - _MOST_HISTORY,))
+        self._db.execute("DELETE FROM history WHERE id <= ?", (latest - MOST_HISTORY,))
 
     def _find(self, table: str, item: int) -> dict[str, Any]:
         if rows := abs(item) < 2**63 and read_rows(self._db, table, id=item):
@@ -240,6 +277,14 @@ class Memory:
         else:
             self.note("learned", table, item, in_words(table, row))
         return item
+
+
+@contextmanager
+def _committing(db: sqlite3.Connection) -> Iterator[None]:
+    db.execute("BEGIN IMMEDIATE")
+    with db:
+        yield
+        db.execute("COMMIT")  # unlike the commit at the end of the block, this waits for readers
 
 
 @lru_cache(maxsize=4)
