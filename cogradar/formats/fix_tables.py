@@ -91,7 +91,7 @@ def read_fix_table(path: Path, text: str) -> Fixes:
         if not name:
             raise InputError(f"{path}, line {line}: the id is empty; name the vehicle")
         clocks.setdefault(clock, line)
-        ids.append(name.removeprefix("'"))  # with which a spreadsheet marks text
+        ids.append(" ".join(name.removeprefix("'").split()))  # a spreadsheet marks text with a quote
     numbers.require_no_doubt(path)
     if len(clocks) > 1:
         found = " and ".join(f"{clock} on line {line}" for clock, line in clocks.items())

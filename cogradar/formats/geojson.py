@@ -1,9 +1,11 @@
 """Lines from GeoJSON, and places as GeoJSON (RFC 7946)."""
 
+import gc
 import json
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain, pairwise
 from pathlib import Path
@@ -39,6 +41,19 @@ class Lines:
     """How many points and polygons the file holds besides."""
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Searching millions of new lists for garbage would take longer than reading them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_without_collection()
 def read_lines(path: Path) -> Lines:
     """Reads GeoJSON, or a sequence of its features. A `crs` member is honoured."""
     try:

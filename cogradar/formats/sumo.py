@@ -27,7 +27,7 @@ def read_floating_car_data(path: Path, content: bytes) -> Fixes:
     def read(name: str, attributes: dict[str, str]) -> None:
         nonlocal time_s
         if name == "vehicle":
-            ids.append(attributes["id"])
+            ids.append(" ".join(attributes["id"].split()))
             numbers.extend((parser.CurrentLineNumber, time_s, float(attributes["x"]), float(attributes["y"])))
         elif name == "timestep":
             time_s = seconds_of_clock(attributes["time"])

@@ -11,6 +11,7 @@ from cogradar.formats.sumo import read_floating_car_data
 from cogradar.model.errors import InputError
 
 _MOST_BYTES = 500_000_000
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def read_fixes(path: Path) -> Fixes:
@@ -19,10 +20,15 @@ def read_fixes(path: Path) -> Fixes:
     encoding = json.detect_encoding(content)  # by its byte-order mark, or its zero bytes
     if re.match(r"\s*<", content[:1024].decode(encoding, "ignore")):
         return read_floating_car_data(path, content)
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", "replace")  # only names can be in another code page
+    text, strays = _STRAY_BYTE.subn(
+        _in_windows_1252, content.decode(encoding, "surrogateescape" if "8" in encoding else "replace")
+    )
     if "\0" in text[:4096]:
         raise InputError(f"{path} is neither CSV nor SUMO floating-car data; save it as CSV")
-    return read_fix_table(path, text)
+    fixes = read_fix_table(path, text)
+    fixes.warnings.extend(["the file is not all UTF-8, and the rest was read as Windows-1252."] * bool(strays))
+    return fixes
+
+
+def _in_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace")

@@ -7,6 +7,7 @@ import numpy as np
 from cogradar.formats.images import read_power_image
 from cogradar.model.errors import InputError
 from cogradar.model.units import Array
+from cogradar.scenario.loader import scenario_stages
 from cogradar.scenario.maps import BackscatterMap
 from cogradar.scenario.schema import Scenario
 from cogradar.scenario.targets import Road, Trajectories
@@ -27,12 +28,12 @@ def map_warnings(placing: BackscatterMap) -> Iterator[str]:
 
 def site_warnings(scenario: Scenario) -> Iterator[str]:
     """Also refuses a flight into the terrain."""
-    scene, world = scenario.scene, World.of(scenario)
-    terrain, _ = world.terrain, world.fleets  # which refuses too many vehicles
+    scene, terrain = scenario.scene, World.of(scenario).terrain
     for name, placing in (("elevation", scene.elevation), ("land_cover", scene.land_cover)):
         yield from (f"scene.{name}: {each}" for each in (read_map(scenario, placing).warnings if placing else ()))
-    for number, road in enumerate(scene.roads):
-        yield from (f"scene.roads[{number}]: {each}" for each in (_road_warnings(scenario, road) if road.path else ()))
+    for _, stage in scenario_stages(scenario):
+        for number, road in enumerate(stage.scene.roads):
+            yield from (f"scene.roads[{number}]: {each}" for each in (_road_warnings(stage, road) if road.path else ()))
     if scene.trajectories:
         yield from (f"scene.trajectories: {each}" for each in _recording_warnings(scenario, scene.trajectories))
     if scene.traffic.density_per_km and not terrain.is_generated:

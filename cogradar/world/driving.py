@@ -5,7 +5,6 @@ import math
 import numpy as np
 from scipy.interpolate import BSpline
 
-from cogradar.model.errors import InputError
 from cogradar.model.relief import Spans, overlaps
 from cogradar.model.units import Array
 from cogradar.scenario.targets import Road
@@ -14,7 +13,6 @@ from cogradar.world.movers import Mover
 from cogradar.world.network import Lanes, Network
 from cogradar.world.noise import lattice_uniform
 
-_MOST_VEHICLES = 200_000
 _FIRST_S = -120
 """The vehicles set out this long before the flight, so that by then some are stopping and turning."""
 _KEEPING_RIGHT_M = 2.0
@@ -65,11 +63,6 @@ def _set_out(lanes: Lanes, road: Road, key: int) -> tuple[Array, Array]:
     They are drawn from where their lanes lie, so that a longer flight, which reads more roads, meets the same ones.
     """
     expected = lanes.length_m * road.density_per_km / np.where(lanes.opposite >= 0, 2000, 1000)
-    if expected.sum() > _MOST_VEHICLES:
-        raise InputError(
-            f"the roads of {road.path} near the flight would hold {expected.sum():,.0f} vehicles, and the limit is "
-            f"{_MOST_VEHICLES:,}; lower density_per_km, or leave out the minor roads"
-        )
     start, ahead = np.rint(lanes.start_m * 100).astype(np.int64), np.rint(lanes.ahead * 1000).astype(np.int64)
     places = (lattice_uniform(key, start @ [2**31, 1], ahead @ [2**31, 1]) * 2**53).astype(np.int64)
     counts = (expected + lattice_uniform(key + 1, places, 0)).astype(int)

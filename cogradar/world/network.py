@@ -9,13 +9,14 @@ from scipy.sparse.csgraph import connected_components
 
 from cogradar.formats.ways import Ways
 from cogradar.model.errors import InputError
-from cogradar.model.geodesy import TangentPlane
 from cogradar.model.units import Array
+from cogradar.scenario.targets import Road
 
 _JOINED_WITHIN_M = 0.01
 _SHORTEST_M = 1.0
 """A way's bends are thinned to one in this length."""
 _MOST_LENGTH_KM = 100_000
+_MOST_VEHICLES = 200_000
 
 
 class Lanes(NamedTuple):
@@ -49,13 +50,8 @@ class Network:
     """`[segment, end, 2]`: the roads that lie under the open sky."""
 
     @classmethod
-    def of(cls, ways: Ways, plane: TangentPlane) -> Self:
-        ends_m = plane.to_level(ways.ends_deg).round(4)
-        if (length_km := _lengths_m(ends_m).sum() / 1000) > _MOST_LENGTH_KM:
-            raise InputError(
-                f"{ways.path} has {length_km:,.0f} km of road near the flight, and the limit is {_MOST_LENGTH_KM:,}; "
-                "leave out the minor roads, or shorten the flight"
-            )
+    def of(cls, ways: Ways, ends_m: Array) -> Self:
+        """`ends_m` `[segment, end, 2]` are the ways' segments in the scenario's frame."""
         _, nodes = np.unique(np.rint(ends_m / _JOINED_WITHIN_M) @ [1, 1j], return_inverse=True)
         nodes = nodes.reshape(-1, 2)
         first, last = _thinned(ends_m, nodes, ways.goes_on)
@@ -80,6 +76,21 @@ class Network:
             sources=sources,
         )
         return cls(lanes=lanes, surface_m=ends_m[is_covered == 0])
+
+
+def require_within_limits(road: Road, ends_m: Array) -> None:
+    """`ends_m` `[segment, end, 2]` are the segments of its file that pass near the flight."""
+    length_km = _lengths_m(ends_m).sum() / 1000
+    if length_km > _MOST_LENGTH_KM:
+        raise InputError(
+            f"{road.path} has {length_km:,.0f} km of road near the flight, and the limit is {_MOST_LENGTH_KM:,}; "
+            "leave out the minor roads, or shorten the flight"
+        )
+    if (vehicles := length_km * road.density_per_km) > _MOST_VEHICLES:
+        raise InputError(
+            f"the roads of {road.path} near the flight would hold {vehicles:,.0f} vehicles, and the limit is "
+            f"{_MOST_VEHICLES:,}; lower density_per_km, or leave out the minor roads"
+        )
 
 
 def _lengths_m(ends_m: Array) -> Array:

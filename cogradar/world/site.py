@@ -21,7 +21,7 @@ from cogradar.scenario.origin import Origin
 from cogradar.scenario.schema import Scenario
 from cogradar.scenario.targets import Road, Trajectories
 from cogradar.world.flight import beam_center_m, platform_m, transmitter_m
-from cogradar.world.network import Network
+from cogradar.world.network import Network, require_within_limits
 from cogradar.world.recorded import Recording
 from cogradar.world.roads import Pavement
 
@@ -85,12 +85,14 @@ def ways_of(road: Road) -> Ways:
 
 def ways_near(scenario: Scenario, road: Road) -> Array:
     """Marks the segments of `ways_of` that pass near the flight."""
-    return _near(ways_of(road), _corridor(scenario))
+    return _near(ways_of(road), _corridor(scenario))[0]
 
 
 def network_of(scenario: Scenario, road: Road) -> Network:
     """The roads of a file that pass near the flight."""
-    return _network(ways_of(road), _corridor(scenario))
+    ways, corridor = ways_of(road), _corridor(scenario)
+    require_within_limits(road, _near(ways, corridor)[1])
+    return _network(ways, corridor)
 
 
 def pavement_of(scenario: Scenario) -> Pavement:
@@ -181,14 +183,20 @@ def _read_ways(path: Path, _changed: tuple[int, ...]) -> Ways:
 
 
 @lru_cache(maxsize=8)
-def _near(ways: Ways, corridor: _Corridor) -> Array:
-    ends_m = corridor.plane.to_level(ways.ends_deg)
-    return overlaps(ends_m.min(axis=1), ends_m.max(axis=1), corridor.driven_m)
+def _near(ways: Ways, corridor: _Corridor) -> tuple[Array, Array]:
+    """Marks the segments that pass near, and gives the ends `[segment, end, 2]` of those.
+
+    They are rounded, so that a copy of the file that holds only these gives the same to the last bit.
+    """
+    start_m, end_m = np.moveaxis(ends_m := corridor.plane.to_level(ways.ends_deg).round(4), 1, 0)
+    near = overlaps(np.minimum(start_m, end_m), np.maximum(start_m, end_m), corridor.driven_m)
+    return near, ends_m[near]
 
 
 @lru_cache(maxsize=8)
 def _network(ways: Ways, corridor: _Corridor) -> Network:
-    return Network.of(ways.only(_near(ways, corridor)), corridor.plane)
+    near, ends_m = _near(ways, corridor)
+    return Network.of(ways.only(near), ends_m)
 
 
 @lru_cache(maxsize=1)

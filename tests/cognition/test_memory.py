@@ -159,6 +159,8 @@ def test_replay_tells_rounding_from_a_decision_and_names_the_versions(cli, tmp_p
         ("episodes", "setting", {}, "setting must be"),
         ("episodes", "trust", float("nan"), "from 0 to 1"),
         ("history", "date", None, "date must be text"),
+        ("classes", "date", "2026-02-30T10:00:00+00:00", "date must be text such as"),
+        ("classes", "name", "\ud800", "name must be text"),
     ],
 )
 def test_import_names_a_spoilt_field_and_writes_nothing(cli, tmp_path, table, name, value, words):
@@ -167,6 +169,33 @@ def test_import_names_a_spoilt_field_and_writes_nothing(cli, tmp_path, table, na
     (tmp_path / "a.json").write_text(json.dumps(content))
     done = cli("memory", "import", "a.json", "--memory", "new.sqlite")
     assert (done.status, words in done.err, (tmp_path / "new.sqlite").exists()) == (2, True, False), done.err
+
+
+@pytest.mark.parametrize(
+    ("table", "count", "words"),
+    [("classes", 65, "at most 64"), ("covariances", 13, "at most 12 for a class"), ("episodes", 501, "at most 500")],
+)
+def test_import_keeps_to_the_bounds_of_a_memory(cli, tmp_path, table, count, words):
+    content = export_memory(FIXTURES / "memory-v2.sqlite") | {"covariances": [], "patches": []}
+    first = export_memory(FIXTURES / "memory-v2.sqlite")[table][0]
+    for size, status in ((count, 2), (count - 1, 0)):
+        content[table] = [first | {"id": number + 1} for number in range(size)]
+        (tmp_path / "a.json").write_text(json.dumps(content))
+        done = cli("memory", "import", "a.json", "--memory", "new.sqlite")
+        assert (done.status, words in done.err) == (status, bool(status)), done.err
+
+
+def test_only_a_command_that_succeeds_migrates_and_it_says_so_and_keeps_a_copy(cli, tmp_path):
+    old = shutil.copyfile(FIXTURES / "run-v1/starting-memory.sqlite", tmp_path / "old.sqlite")
+    before = old.read_bytes()
+    for command in (["memory", "forget", "class", 99], ["run", "low-prf", "--out", "."]):
+        assert cli(*command, "--memory", old).status == 2
+    assert (old.read_bytes(), list(tmp_path.iterdir())) == (before, [old])
+    (tmp_path / "old.v1.sqlite").write_text("mine")
+    first, second = (cli("memory", "rename", 1, name, "--memory", old) for name in ("lake", "pond"))
+    assert "Migrated" in first.err and "old.v1-2.sqlite" in first.err and not second.err
+    assert (tmp_path / "old.v1-2.sqlite").read_bytes() == before and (tmp_path / "old.v1.sqlite").read_text() == "mine"
+    assert export_memory(old)["classes"][0]["name"] == "pond"
 
 
 def test_reading_needs_no_write_lock_and_a_wait_is_announced_and_can_be_ended(cli, tmp_path):

@@ -82,6 +82,24 @@ def test_a_killed_study_resumes_on_two_processes_and_an_edited_policy_is_refused
         resume()
 
 
+def test_a_worker_ends_with_its_parent_where_it_is_not_given_a_new_one():
+    """As on Windows. Here the watched process is not the worker's own parent, whose id therefore never changes."""
+    with subprocess.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE) as parent:
+        code = f"from cogradar.studies.workers import _serve; _serve({parent.pid}); print(flush=True); input()"
+        with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stderr=subprocess.PIPE) as worker:
+            worker.stderr.readline()
+            with pytest.raises(subprocess.TimeoutExpired):
+                worker.wait(timeout=0.7)
+            parent.kill()
+            assert worker.wait(timeout=30) == 1
+
+
+def test_a_name_stays_text_in_the_warnings_of_matplotlib(cli):
+    Path("a.toml").write_text(to_toml(small(name="a\x1b[2J\x07", acquisitions=1)))
+    done = cli("compare", "a.toml", "--policies", "fixed", "--trials", 1, "--jobs", 1)
+    assert done.status == 0 and "Glyph 27 (\\x1b)" in done.err and not {"\x1b", "\x07"} & set(done.err + done.out)
+
+
 def test_dask_needs_no_files_and_survives_the_loss_of_a_worker(inputs, expected, tmp_path):
     distributed = pytest.importorskip("distributed")
     folder = Path(shutil.copytree(inputs, tmp_path / "inputs"))

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import rasterio
 from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
@@ -17,7 +18,6 @@ from cogradar.model.geodesy import TangentPlane
 from cogradar.scenario.loader import to_toml
 from cogradar.world.world import World
 
-rasterio = pytest.importorskip("rasterio")
 ORIGIN = {"latitude_deg": 47.0, "longitude_deg": 9.0}
 UTM_M = 500_000, 5_205_164.1
 """Of that origin, which lies on the central meridian of zone 32."""
