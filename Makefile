@@ -35,7 +35,7 @@ a-priori: .venv/installed
 
 benchmarks: .venv/installed
 	$(BIN)/pip install --quiet --no-deps fastsar finufft packaging # its CPU code needs no JAX
-	for name in acquisition kernels scaling memory studies; do $(BIN)/python benchmarks/$$name.py || exit 1; done
+	for name in acquisition kernels scaling roads memory studies; do $(BIN)/python benchmarks/$$name.py || exit 1; done
 
 survey: .venv/installed
 	for policy in fixed learning; do $(BIN)/python benchmarks/survey.py --policy $$policy || exit 1; done

@@ -7,11 +7,12 @@ from array import array
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
-from cogradar.formats.fixes import MOST_FIXES, Fixes, too_many_fixes
+from cogradar.formats.fixes import Fixes
 from cogradar.formats.sumo import seconds_of_clock
 from cogradar.model.errors import InputError
 
@@ -24,6 +25,7 @@ _SYNONYMS = {
 }
 _METRES, _DEGREES = ("x_m", "y_m"), ("longitude_deg", "latitude_deg")
 _NEEDED = "it needs id, time_s, and either x_m and y_m or latitude_deg and longitude_deg"
+_DATE = re.compile(r"\d{4}-\d\d-|\d{8}T")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 """A number whose mark may be a decimal mark or may separate thousands."""
 
@@ -54,10 +56,8 @@ class _Numbers:
                 )
 
 
-def read_fix_table(path: Path, text: str) -> Fixes:
+def read_fix_table(path: Path, text: str, warnings: list[str]) -> Fixes:
     """Times are seconds, times of day or ISO 8601 dates. The last two count from the earliest."""
-    if max(text.count("\n"), text.count("\r")) > MOST_FIXES + _LINES_ABOVE_HEADER:
-        raise too_many_fixes(path)
     separator, header_line, names = _header(path, text)
     if set(_METRES + _DEGREES) <= set(names):
         raise InputError(f"{path} has both x_m, y_m and latitude_deg, longitude_deg; keep one pair of columns")
@@ -67,30 +67,32 @@ def read_fix_table(path: Path, text: str) -> Fixes:
         fault = f"has {faulty[0]} twice" if faulty[0] in names else f"lacks {' and '.join(faulty)}"
         raise InputError(f"{path} {fault} among its columns, {', '.join(names):.200}; {_NEEDED}")
     columns, ids, values, numbers = [names.index(name) for name in wanted], [], array("d"), _Numbers(separator)
-    clocks: dict[str, int] = {}
+    clocks, chosen, needed = dict[str, int](), itemgetter(*columns), max(columns) + 1
     for line, cells in _rows(path, text, separator):
         if line <= header_line or not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
             continue
-        if any(cells[len(names) :]) or len(cells) <= max(columns):
+        if any(cells[len(names) :]) or len(cells) < needed:
             raise InputError(
                 f"{path}, line {line} has {len(cells)} values for {len(names)} columns; correct that line, and put "
                 "any number with a decimal comma in quotes"
             )
-        name, time, *place = (cells[column] for column in columns)
+        name, *texts = chosen(cells)
+        row: list[float] = []
         try:
-            heading, cell = "time_s", time
-            clock, time_s = _time(time, line, numbers)
-            values.extend((line, time_s))
-            for heading, cell in zip(pair, place, strict=True):  # noqa: B007
-                values.append(numbers.read(cell, line))
+            clock, time_s = _time(texts[0], line, numbers)
+            row.append(time_s)
+            for cell in texts[1:]:
+                row.append(numbers.read(cell, line))
         except (ValueError, OverflowError):
             if [_column_name(each) for each in cells] == names:  # files that were joined repeat their header
                 continue
+            heading, cell = wanted[1 + len(row)], texts[len(row)]
             form = "seconds or a date such as 2026-05-04T12:30:00Z" if heading == "time_s" else "a plain number"
             raise InputError(f"{path}, line {line}: {heading} is {cell!r:.60}; write {form}") from None
         if not name:
             raise InputError(f"{path}, line {line}: the id is empty; name the vehicle")
         clocks.setdefault(clock, line)
+        values.extend((line, *row))
         ids.append(" ".join(name.removeprefix("'").split()))  # a spreadsheet marks text with a quote
     numbers.require_no_doubt(path)
     if len(clocks) > 1:
@@ -99,7 +101,7 @@ def read_fix_table(path: Path, text: str) -> Fixes:
     rows = np.reshape(values, (-1, 4))
     if clocks and "seconds" not in clocks:
         rows[:, 1] = (rows[:, 1] - rows[:, 1].min()).round(6)
-    return Fixes.of(path, ids, rows, in_degrees=pair == _DEGREES, warnings=[])
+    return Fixes.of(path, ids, rows, in_degrees=pair == _DEGREES, warnings=warnings)
 
 
 def _rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -133,7 +135,7 @@ def _column_name(cell: str) -> str:
 
 def _time(text: str, line: int, numbers: _Numbers) -> tuple[str, float]:
     """The way in which it is written, and its seconds."""
-    if re.match(r"\d{4}-\d\d-|\d{8}T", text):
+    if _DATE.match(text):
         date = datetime.fromisoformat(text.upper().replace(" UTC", "Z"))
         kind = "a date with a time zone" if date.tzinfo else "a date without a time zone"
         return kind, date.replace(tzinfo=date.tzinfo or UTC).timestamp()

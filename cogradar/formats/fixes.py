@@ -4,7 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -12,8 +12,6 @@ import numpy as np
 
 from cogradar.model.errors import InputError
 from cogradar.model.units import Array
-
-MOST_FIXES = 5_000_000
 
 _METRES_PER_DEGREE = 111_000
 _SAME_PLACE_M = 1.0
@@ -33,7 +31,7 @@ class Fixes:
     places: Array
     """`[fix, 2]`: x and y in metres, or longitude and latitude in degrees."""
     in_degrees: bool
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str]
 
     @classmethod
     def of(cls, path: Path, ids: Sequence[str], rows: Array, *, in_degrees: bool, warnings: list[str]) -> Self:
@@ -75,7 +73,3 @@ class Fixes:
             rows = np.column_stack([self.time_s[own], self.places[own]]).tolist()
             writer.writerows([f"'{name}", *row] for row in rows)
         return text.getvalue().encode()
-
-
-def too_many_fixes(path: Path) -> InputError:
-    return InputError(f"{path} holds more than the limit of {MOST_FIXES:,} fixes; cut it to the time of the flight")

@@ -31,6 +31,7 @@ _OPTIONS = {
     "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE",
     "RAW_CHECK_FILE_SIZE": "YES",
     "GTIFF_REPORT_COMPD_CS": "YES",
+    "GDAL_NETCDF_ASSUME_LONGLAT": "YES",
 }
 _COMPANIONS = (".ovr", ".OVR", ".msk", ".MSK")
 """Overviews and masks, which GDAL looks for beside a file."""

@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from cogradar.formats.fixes import MOST_FIXES, Fixes, too_many_fixes
+from cogradar.formats.fixes import Fixes
 from cogradar.model.errors import InputError
 from cogradar.model.units import Array
 
@@ -17,8 +17,6 @@ _FASTEST_DEG_PER_S = 0.01
 
 def read_floating_car_data(path: Path, content: bytes) -> Fixes:
     """Persons and containers are left out."""
-    if content.count(b"<vehicle") > MOST_FIXES:
-        raise too_many_fixes(path)
     if b"<fcd-export" not in content[:100_000].replace(b"\0", b""):
         raise InputError(f"{path} is XML, but not floating-car data; write those with `sumo --fcd-output`")
     parser, ids, numbers, others = expat.ParserCreate(), list[str](), array("d"), set[str]()

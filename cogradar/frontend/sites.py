@@ -64,6 +64,7 @@ def lit_sites(zone: Illumination, world: World, reach_m: float = 0.0) -> Sites:
         is_wanted = None if zone.relief or reach_m else is_in_window
         buildings = world.terrain.buildings(stretches(BUILDING_DBSM[1], 0), is_wanted)
     busy = [each.rcs_dbsm for each in (scene.traffic, *scene.roads) if each.density_per_km]
+    busy += [scene.trajectories.rcs_dbsm] if scene.trajectories else []
     roads_m = stretches(max(busy, default=0.0), antenna.sidelobe_db is not None)
     return Sites(buildings=buildings, roads_m=roads_m if busy else [spans_of(np.swapaxes(roads_m, 1, 2))])
 

@@ -38,9 +38,8 @@ def _adc_bytes(scenario: Scenario, raw: bool) -> float:
     if not (raw or radar.adc_bits):
         return 0
     in_swath_hz = setting.range_cells(scenario.scene.swath_m) * setting.prf_hz
-    rate_hz = (
-        radar.fmcw_adc_rate_hz if radar.mode == "fmcw" else in_swath_hz + 2 * radar.duty_cycle * setting.bandwidth_hz
-    )
+    in_pulse_hz = radar.duty_cycle_at(setting.prf_hz) * setting.bandwidth_hz
+    rate_hz = radar.fmcw_adc_rate_hz if radar.mode == "fmcw" else in_swath_hz + 2 * in_pulse_hz
     return rate_hz * dwell_s * (_BYTES_PER_ADC_SAMPLE + raw * _BYTES_PER_KEPT_ADC_SAMPLE * setting.channels)
 
 

@@ -1,6 +1,7 @@
 """The vehicles on a network of roads."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -28,12 +29,13 @@ class NetworkTraffic:
         self._half_window_s = math.ceil(dwell_s) + 3
         self._first, self._places = _set_out(network.lanes, road, key)
         self._latest = _FIRST_S, self._first
+        self._window = lru_cache(maxsize=1)(self._fixes)  # one dwell asks for many rectangles
 
     def near(self, time_s: float, spans_m: Spans) -> list[Mover]:
         """Those under the open sky within these spans. Their courses hold for a dwell before and after this time."""
         now_s = max(math.floor(time_s + 1e-6), _FIRST_S + 2)
         first_s = max(now_s - self._half_window_s, _FIRST_S)
-        fixes, now = self._fixes(first_s, now_s + self._half_window_s + 2), now_s - first_s
+        fixes, now = self._window(first_s, now_s + self._half_window_s + 2), now_s - first_s
         before, after = fixes[:, now], fixes[:, now + 1]
         inside = overlaps(np.minimum(before, after)[:, :2], np.maximum(before, after)[:, :2], spans_m)
         knots_s = np.arange(first_s - 2, first_s + fixes.shape[1] + 2.0)

@@ -1,6 +1,7 @@
 """Vehicles that follow recorded fixes."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -17,6 +18,7 @@ _INSTANT_S = 1e-6
 _STANDING_MPS = 0.3
 _SWERVE_M = 50.0
 """How far a course may lie outside the rectangle of its fixes."""
+_KEPT_COURSES = 20_000
 _GENERATED_NAMES = ("target-", "road-", "cross-road", "recorded-")
 
 
@@ -70,17 +72,16 @@ class RecordedTraffic:
 
     def __init__(self, recording: Recording, body: Trajectories, seed: int) -> None:
         self._recording, self._body, self._seed = recording, body.at_rest(), seed
-        self._movers: dict[int, Mover] = {}
+        self._mover = lru_cache(maxsize=_KEPT_COURSES)(self._new_mover)
 
     def near(self, time_s: float, spans_m: Spans) -> list[Mover]:
         """At least those that lie within these spans."""
         low, high = self._recording.low, self._recording.high
         exists = (low[:, 2] - _INSTANT_S <= time_s) & (time_s <= high[:, 2] + _INSTANT_S)
         near = self._recording.vehicles[exists & overlaps(low[:, :2] - _SWERVE_M, high[:, :2] + _SWERVE_M, spans_m)]
-        self._movers = {number: self._movers.get(number) or self._mover(number) for number in near.tolist()}
-        return list(self._movers.values())
+        return list(map(self._mover, near.tolist()))
 
-    def _mover(self, number: int) -> Mover:
+    def _new_mover(self, number: int) -> Mover:
         recording = self._recording
         name, own = recording.fixes.names[number], recording.fixes.of_vehicle(number)
         name = "recorded-" * name.startswith(_GENERATED_NAMES) + name

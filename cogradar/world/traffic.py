@@ -30,7 +30,7 @@ def movers_near(world: World, time_s: float, x_m: tuple[float, float], y_m: tupl
             )
             found += [(name, vehicle) for name, vehicle in vehicles if _is_ashore(world, vehicle, time_s)]
     for number, road in enumerate(scene.roads):
-        if road.path:
+        if road.path or not road.density_per_km:
             continue
         path_m, (low_m, high_m) = np.array(road.path_m), np.transpose([x_m, y_m])
         if (path_m.max(axis=0) > low_m - road.width_m).all() and (path_m.min(axis=0) < high_m + road.width_m).all():

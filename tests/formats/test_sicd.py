@@ -41,9 +41,8 @@ def test_as_a_backscatter_map_it_keeps_its_size_on_the_ground_and_its_range_runs
     pixels = np.ones((200, 100), "c8")  # 400 m by 400 m on the ground
     pixels[150:170, 10:20] = 10
     scenario = small(acquisitions=1, scene__backscatter_map={"path": sicd(tmp_path / "a.nitf", pixels)})
-    ground = World.of(scenario).terrain.ground((-200, 200), (-200, 200))
     x_m, y_m = np.meshgrid(np.arange(-199, 200, 2), np.arange(-199, 200, 2))
-    gamma = ground.gamma.ravel()[ground.index(x_m, y_m)]
+    gamma = World.of(scenario).terrain.at(x_m, y_m).gamma
     assert np.array_equal(gamma > 50 * gamma.min(), (abs(x_m - 140) < 20) & (abs(y_m - 120) < 20))
     cogradar.run(scenario, policy="fixed", out="run", report=False)
     assert cli("replay", "run").status == 0

@@ -62,7 +62,7 @@ def test_the_guard_needs_nothing_that_only_linux_has(tmp_path, monkeypatch):
 
 
 def test_running_out_of_memory_is_a_message(cli, monkeypatch):
-    monkeypatch.setattr(design_sheet, "check", lambda _: bytearray(2**62))
+    monkeypatch.setattr(design_sheet, "design_sheet", lambda _: bytearray(2**62))
     done = cli("check", "low-prf")
     assert done.status == 2 and "the memory ran out" in done.err
 

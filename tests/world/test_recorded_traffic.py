@@ -12,9 +12,9 @@ from small import small
 
 import cogradar
 from cogradar import InputError
-from cogradar.formats import fix_tables
+from cogradar.formats import trajectories
 from cogradar.formats.trajectories import read_fixes
-from cogradar.simulation.preflight import preflight
+from cogradar.simulation.site_checks import site_warnings
 from cogradar.world.recorded import course_through
 from cogradar.world.traffic import movers_near
 from cogradar.world.world import World
@@ -27,8 +27,8 @@ DATED = [
 
 
 def recorded(path, acquisitions=3, origin=ORIGIN, **keys):
-    trajectories = {"path": str(path)} | keys
-    return small(origin=origin, acquisitions=acquisitions, scene__trajectories=trajectories, scene__targets=[])
+    table = {"path": str(path)} | keys
+    return small(origin=origin, acquisitions=acquisitions, scene__trajectories=table, scene__targets=[])
 
 
 def places_m(scenario, time_s):
@@ -92,7 +92,7 @@ def test_a_table_gives_the_same_fixes_however_it_was_saved(tmp_path, content):
     ids=lambda text: text[-12:],
 )
 def test_a_fault_is_named_with_its_line(tmp_path, monkeypatch, text, words):
-    monkeypatch.setattr(fix_tables, "MOST_FIXES", 100)
+    monkeypatch.setattr(trajectories, "_MOST_FIXES", 100)
     (tmp_path / "a.csv").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=words):
         read_fixes(tmp_path / "a.csv")
@@ -135,9 +135,9 @@ def test_sumo_writes_metres_or_degrees_and_its_times_may_begin_late(tmp_path):
     assert places_m(recorded(in_metres), 1.5) == {"a": [20, 45]} == places_m(recorded(in_degrees), 1.5)
     assert places_m(recorded(in_metres, origin_m=[100, 5], start_s=-1), 1) == {"a": [-80, 25]}
     assert places_m(recorded(in_degrees, start_s=28_801), 0) == {"a": [20, 40]}
-    persons, late = preflight(recorded(in_degrees))
+    persons, late = site_warnings(recorded(in_degrees))
     assert "1 persons" in persons and "from 28800 to 28802 s, outside the flight" in late
-    assert "latitude -33.3996 and longitude 21.0002" in preflight(recorded(in_degrees, origin={}))[-1]
+    assert "latitude -33.3996 and longitude 21.0002" in list(site_warnings(recorded(in_degrees, origin={})))[-1]
 
 
 def test_the_vehicles_of_a_motorway_junction_are_at_their_fixes(test_data, tmp_path):

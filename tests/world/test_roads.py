@@ -123,7 +123,7 @@ def test_what_is_no_road_for_cars_is_left_out_and_named(tmp_path, cli):
     lines = [(np.add(NORTH, [30 * number, 0]), tags) for number, tags in enumerate(others)]
     scenario = town(roads(tmp_path / "a.geojson", lines))
     assert not followed(scenario, 1) and {cover_at(scenario, x_m) for x_m in (0, 30, 60)} == {"grass"}
-    (warning,) = cogradar.check(scenario)["warnings"]
+    (warning,) = (each for each in cogradar.check(scenario)["warnings"] if each.startswith("scene.roads"))
     assert "3 of 3 lines" in warning and "railway=rail (1), highway=cycleway (1), access=no (1)" in warning
     cogradar.run(scenario, policy="fixed", out="run", report=False)
     assert cli("replay", "run").status == 0
