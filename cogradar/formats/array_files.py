@@ -3,6 +3,7 @@
 import errno
 import gzip
 import os
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -37,7 +38,10 @@ def reading(path: Path) -> Iterator[None]:
             raise InputError(f"{path} cannot be read: {os.strerror(number)}; check the file and its disk") from None
         if "allow_pickle" in str(error):
             raise InputError(f"{path} holds pickled objects, which are never read; save arrays of numbers") from None
-        raise InputError(f"{path} is cut off or damaged ({error.__cause__ or error}); copy or save it again") from None
+        cause = error.__cause__ or error
+        if re.search("not supported|unsupported|not configured", str(cause), re.IGNORECASE):
+            raise InputError(f"{path} is in a form that cannot be read ({cause}); save it in a plainer one") from None
+        raise InputError(f"{path} is cut off or damaged ({cause}); copy or save it again") from None
 
 
 def read_within(path: Path, most_bytes: int, advice: str) -> bytes:

@@ -11,7 +11,8 @@ import numpy as np
 from cogradar.formats.images import standalone_copy
 from cogradar.scenario.loader import scenario_stages, with_paths
 from cogradar.scenario.schema import Scenario
-from cogradar.world.site import read_map, recording_of, ways_near, ways_of
+from cogradar.world.site import read_map
+from cogradar.world.traffic_files import recording_of, ways_near, ways_of
 
 Keep = Callable[[str, bytes], str]
 """Is given a name for a file and its content, keeps it, and answers with the name that it has taken."""

@@ -11,7 +11,8 @@ from cogradar.scenario.loader import scenario_stages
 from cogradar.scenario.maps import BackscatterMap
 from cogradar.scenario.schema import Scenario
 from cogradar.scenario.targets import Road, Trajectories
-from cogradar.world.site import network_of, read_map, recording_of, track_m, ways_of
+from cogradar.world.site import read_map, track_m
+from cogradar.world.traffic_files import network_of, recording_of, ways_of
 from cogradar.world.world import World
 
 _TRACK_POINTS = 5000

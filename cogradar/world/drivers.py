@@ -33,6 +33,8 @@ _ACCELERATION_MPS2, _BRAKING_MPS2, _SIDEWAYS_MPS2 = 1.5, 2.0, 3.0
 _SLOWEST_TURN_MPS = 2.5
 _STEERING_M = 4.0
 """The distance in which the heading, and the place across the road, settle after a bend."""
+_SHARPEST_RIGHT_RAD = 3.0
+"""A sharper turn goes to the left, across the road."""
 _STOPPING_SHARE = 0.15
 _SHORTEST_STOP_S, _LONGEST_STOP_S = 3.0, 15.0
 _TURNING_BACK_S = 1.0
@@ -54,16 +56,16 @@ def _cosine(ahead: Array, lane: int, other: int) -> float:
 
 
 @compiled()
-def _next_lane(exits: Array, opposite: Array, ahead: Array, lane: int, chance: float) -> int:
-    """Straight on is four times as likely as a right angle. A dead end leads back, or to -1 if it is one-way."""
-    chosen, total = opposite[lane], 0.0
-    for other in range(exits[lane, 0], exits[lane, 1]):
-        if other != opposite[lane]:
-            total += (1.1 + _cosine(ahead, lane, other)) ** 2
-    left = chance * total
-    for other in range(exits[lane, 0], exits[lane, 1]):
-        if other != opposite[lane] and left >= 0:
-            chosen, left = other, left - (1.1 + _cosine(ahead, lane, other)) ** 2
+def _next_lane(lanes: Lanes, lane: int, chance: float) -> int:
+    """Straight on is about four times as likely as a right angle. A dead end leads back, or to -1 if it is one-way."""
+    back, total = lanes.opposite[lane], 0.0
+    for other in range(lanes.exits[lane, 0], lanes.exits[lane, 1]):
+        if other != back:
+            total += (1.1 + _cosine(lanes.ahead, lane, other)) ** 2
+    chosen, left = back, chance * total
+    for other in range(lanes.exits[lane, 0], lanes.exits[lane, 1]):
+        if other != back and left >= 0:
+            chosen, left = other, left - (1.1 + _cosine(lanes.ahead, lane, other)) ** 2
     return chosen
 
 
@@ -93,55 +95,62 @@ def _cruise_mps(maxspeed_mps: float, vehicle: Any) -> float:
     return maxspeed_mps * vehicle.pace if maxspeed_mps else vehicle.usual_mps
 
 
+@compiled()
+def _choose_speed(lanes: Lanes, vehicle: Any) -> None:
+    """For the next second, allowing for each bend, stop and slower way within the braking distance."""
+    lane, passed, waited_s = vehicle.lane, vehicle.passed, vehicle.waited_s
+    speed_mps = min(vehicle.speed_mps + _ACCELERATION_MPS2, _cruise_mps(lanes.maxspeed_mps[lane], vehicle))
+    distance_m = lanes.length_m[lane] - vehicle.along_m
+    while _approach_mps(0.0, distance_m) < speed_mps:
+        then = _next_lane(lanes, lane, _uniform(vehicle.key, passed, 0))
+        if then < 0:
+            break
+        if waited_s < _stop_s(lanes.gives_way[lane], then == lanes.opposite[lane], _uniform(vehicle.key, passed, 1)):
+            speed_mps = _approach_mps(0.0, distance_m)
+            if distance_m < _AT_THE_LINE_M and passed == vehicle.passed:
+                vehicle.waited_s += 1
+            break
+        turning_mps = _turning_mps(_cosine(lanes.ahead, lane, then), (lanes.length_m[lane] + lanes.length_m[then]) / 2)
+        then_mps = min(turning_mps, _cruise_mps(lanes.maxspeed_mps[then], vehicle))
+        speed_mps = min(speed_mps, _approach_mps(then_mps, distance_m))
+        lane, passed, waited_s, distance_m = then, passed + 1, 0.0, distance_m + lanes.length_m[then]
+    vehicle.speed_mps = speed_mps
+
+
+@compiled()
+def _move(lanes: Lanes, vehicle: Any, keeping_right_m: float) -> None:
+    """By one second. A vehicle that leaves the network enters it again, on its next trip."""
+    lane, settling = vehicle.lane, 1 - math.exp(-vehicle.speed_mps / _STEERING_M)
+    vehicle.along_m += vehicle.speed_mps
+    while vehicle.along_m > lanes.length_m[lane] + 1e-9:
+        chance = _uniform(vehicle.key, vehicle.passed, 0)
+        then = _next_lane(lanes, lane, chance)
+        vehicle.along_m -= lanes.length_m[lane]
+        vehicle.passed, vehicle.waited_s = vehicle.passed + 1, 0.0
+        if then < 0:
+            first, end = lanes.entries[lane]
+            then = lanes.sources[first + int(chance * (end - first))]
+            vehicle.trip, settling = vehicle.trip + 1, 1.0
+            vehicle.along_m = min(vehicle.along_m, lanes.length_m[then] / 2)
+            vehicle.speed_mps = _cruise_mps(lanes.maxspeed_mps[then], vehicle)
+        lane = then
+    turn_rad = math.atan2(lanes.ahead[lane, 1], lanes.ahead[lane, 0]) - vehicle.heading_rad
+    vehicle.heading_rad += settling * ((turn_rad + _SHARPEST_RIGHT_RAD) % (2 * math.pi) - _SHARPEST_RIGHT_RAD)
+    vehicle.aside_m += settling * (keeping_right_m * (lanes.opposite[lane] >= 0) - vehicle.aside_m)
+    vehicle.lane = lane
+
+
 @compiled(nogil=True)
 def drive(lanes: Lanes, vehicles: Array, keeping_right_m: float, seconds: int, fixes: Array) -> None:
     """Moves the vehicles on, in place. `fixes` `[vehicle, second, FIX]` gets the last seconds, each at its start."""
-    start_m, ahead, length_m, exits, opposite, maxspeed_mps, is_covered, gives_way, entries, sources = lanes
     for number in range(len(vehicles)):
         vehicle = vehicles[number]
         for second in range(fixes.shape[1] - seconds, fixes.shape[1]):
-            lane, heading_rad = vehicle.lane, vehicle.heading_rad
             if second >= 0:
-                fix = fixes[number, second]
-                fix[0] = start_m[lane, 0] + vehicle.along_m * ahead[lane, 0] + vehicle.aside_m * math.sin(heading_rad)
-                fix[1] = start_m[lane, 1] + vehicle.along_m * ahead[lane, 1] - vehicle.aside_m * math.cos(heading_rad)
-                fix[2], fix[3], fix[4] = heading_rad, vehicle.trip, is_covered[lane]
-
-            # The speed allows for each bend, stop and slower way within the braking distance.
-            speed_mps = min(vehicle.speed_mps + _ACCELERATION_MPS2, _cruise_mps(maxspeed_mps[lane], vehicle))
-            passed, waited_s, distance_m = vehicle.passed, vehicle.waited_s, length_m[lane] - vehicle.along_m
-            while _approach_mps(0.0, distance_m) < speed_mps:
-                then = _next_lane(exits, opposite, ahead, lane, _uniform(vehicle.key, passed, 0))
-                if then < 0:
-                    break
-                if waited_s < _stop_s(gives_way[lane], then == opposite[lane], _uniform(vehicle.key, passed, 1)):
-                    speed_mps = min(speed_mps, _approach_mps(0.0, distance_m))
-                    if distance_m < _AT_THE_LINE_M and passed == vehicle.passed:
-                        vehicle.waited_s += 1
-                    break
-                turning_mps = _turning_mps(_cosine(ahead, lane, then), (length_m[lane] + length_m[then]) / 2)
-                then_mps = min(turning_mps, _cruise_mps(maxspeed_mps[then], vehicle))
-                speed_mps = min(speed_mps, _approach_mps(then_mps, distance_m))
-                lane, passed, waited_s, distance_m = then, passed + 1, 0.0, distance_m + length_m[then]
-
-            lane, settling = vehicle.lane, 1 - math.exp(-speed_mps / _STEERING_M)
-            vehicle.speed_mps, vehicle.along_m = speed_mps, vehicle.along_m + speed_mps
-            while vehicle.along_m > length_m[lane] + 1e-9:
-                chance = _uniform(vehicle.key, vehicle.passed, 0)
-                then = _next_lane(exits, opposite, ahead, lane, chance)
-                vehicle.along_m, vehicle.passed, vehicle.waited_s = (
-                    vehicle.along_m - length_m[lane],
-                    vehicle.passed + 1,
-                    0.0,
-                )
-                if then < 0:
-                    then = sources[entries[lane, 0] + int(chance * (entries[lane, 1] - entries[lane, 0]))]
-                    vehicle.trip, settling = vehicle.trip + 1, 1.0
-                    vehicle.along_m = min(vehicle.along_m, length_m[then] / 2)
-                    vehicle.speed_mps = _cruise_mps(maxspeed_mps[then], vehicle)
-                lane = then
-            vehicle.lane = lane
-            # A turn back goes to the left, across the road.
-            turn_rad = (math.atan2(ahead[lane, 1], ahead[lane, 0]) - heading_rad + 3.0) % (2 * math.pi) - 3.0
-            vehicle.heading_rad += settling * turn_rad
-            vehicle.aside_m += settling * (keeping_right_m * (opposite[lane] >= 0) - vehicle.aside_m)
+                fix, lane, heading_rad = fixes[number, second], vehicle.lane, vehicle.heading_rad
+                for axis, right in enumerate((math.sin(heading_rad), -math.cos(heading_rad))):
+                    middle_m = lanes.start_m[lane, axis] + vehicle.along_m * lanes.ahead[lane, axis]
+                    fix[axis] = middle_m + vehicle.aside_m * right
+                fix[2], fix[3], fix[4] = heading_rad, vehicle.trip, lanes.is_covered[lane]
+            _choose_speed(lanes, vehicle)
+            _move(lanes, vehicle, keeping_right_m)

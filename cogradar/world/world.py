@@ -8,8 +8,9 @@ from cogradar.scenario.scene import Scene
 from cogradar.scenario.schema import Scenario
 from cogradar.world.driving import NetworkTraffic
 from cogradar.world.recorded import RecordedTraffic
-from cogradar.world.site import heights_over_origin, network_of, pavement_of, read_map, recording_of
+from cogradar.world.site import heights_over_origin, read_map
 from cogradar.world.terrain import Terrain, terrain_key
+from cogradar.world.traffic_files import network_of, pavement_of, recording_of
 
 _SHAPING_THE_GROUND = ("terrain", "backscatter_map", "land_cover", "covers", "regions", "relief_m", "hill_spacing_m")
 
