@@ -92,6 +92,8 @@ def load_arrays(path: Path, names: Collection[str], group: str | None = None) ->
                 keys: list[str] = []
                 root.visit_links(lambda key: keys.append(key) if isinstance(root.get(key), h5py.Dataset) else None)
                 return _chosen(path, keys, lambda key: _hdf5_array(root[key], start == b"MATLAB"), names, group)
+        if len(start) < 6:
+            raise ValueError("it ends before its header does")
         if path.suffix.lower() != ".mat":
             raise InputError(f"{path} does not begin as a {path.suffix} file does; check its format, or save it again")
         variables = _matlab_variables(file)
