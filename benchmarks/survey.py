@@ -11,10 +11,12 @@ from cogradar.cognition.memory.store import Memory
 from cogradar.cognition.policies.registry import load_policy
 from cogradar.numerics.threads import threads
 from cogradar.scenario.schema import Scenario
-from cogradar.simulation.loop import Flight
+from cogradar.simulation.loop import Flight, Step
+from cogradar.simulation.reference import ReferenceEchoes
+from cogradar.simulation.scoring import judge_of
 from cogradar.studies.radars import survey_radar, with_reference_targets
 
-COLUMNS = ("false", "asked", "predicted", "true", "counted", "FFTs")
+COLUMNS = ("false", "asked", "predicted", "true", "counted", "optimum", "FFTs")
 
 
 def measured(scenario: Scenario, policy: str) -> list[float]:
@@ -30,11 +32,20 @@ def measured(scenario: Scenario, policy: str) -> list[float]:
             step.observation.measures.predicted_detection_probability,
             step.score.reference_detection_probability,
             step.score.hits / max(sum(step.score.counted), 1),
+            optimum(step),
         )
         for step in Flight(with_reference_targets(scenario), load_policy(policy)[1], Memory())
     ]
     asked = scenario.mission.false_alarm_probability * shape[1] * shape[2]
     return [np.mean(false), asked, *np.mean(rows, axis=0), ffts]
+
+
+def optimum(step: Step) -> float:
+    """The reference target's detection probability behind the optimum filter."""
+    acquisition, scenario = step.dwell.acquisition, step.dwell.world.scenario
+    return ReferenceEchoes.of(
+        judge_of(acquisition, step.perception, scenario), acquisition.echoes
+    ).optimum_probability()
 
 
 def described(scenario: Scenario) -> str:

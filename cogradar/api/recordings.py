@@ -1,6 +1,7 @@
 """Finds the movers in a recording."""
 
 import logging
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -22,6 +23,7 @@ from cogradar.numerics.random import stream
 from cogradar.numerics.threads import threads
 from cogradar.processing.chains.protocol import Maps
 from cogradar.processing.conditioning.geometry import FlightGeometry
+from cogradar.processing.conditioning.interference import within
 from cogradar.processing.conditioning.recording import condition
 from cogradar.processing.options import ProcessingOptions
 from cogradar.processing.refocusing.sdap_isar import Refocused
@@ -50,11 +52,12 @@ class _Choices(Mission, ProcessingOptions):
     """The keys of `[mission]` and `[processing]` side by side."""
 
 
-def process(*recording: PhaseHistory | Path | str, **keys: Any) -> Findings:
+def process(*recording: PhaseHistory | Path | str, interference_hz: Sequence[Band] = (), **keys: Any) -> Findings:
     """Runs the loop's receive chain on echoes, or on the files of one aperture.
 
     Noise, passband, beam and channel errors come from the data. `keys` are those of a scenario's `[mission]` and
-    `[processing]`, as in `process("flight.npz", detector="glrt", max_speed_mps=30)`.
+    `[processing]`, as in `process("flight.npz", detector="glrt", max_speed_mps=30)`. `interference_hz` are bands to
+    notch besides those that are found, each as its lowest and highest frequency.
     """
     try:
         choices = _Choices(**keys)
@@ -64,9 +67,15 @@ def process(*recording: PhaseHistory | Path | str, **keys: Any) -> Findings:
     if len(recording) > max(len(paths), 1):
         raise InputError("give one PhaseHistory, or the files of one aperture")
     echoes = recording[0] if recording and isinstance(recording[0], PhaseHistory) else read_recording(*paths)
+    for band_hz in interference_hz:
+        if not within(echoes.frequency_hz, [band_hz]).any():
+            low_hz, high_hz = echoes.frequency_hz[[0, -1]]
+            raise InputError(
+                f"the band {band_hz} misses the echoes; give two frequencies from {low_hz:g} to {high_hz:g} Hz"
+            )
     with closing(Memory()) as memory, threads():
         briefing = Briefing(mission=choices, options=choices, memory=memory, rng=stream(0, "policy"))
-        fit = condition(echoes)
+        fit = condition(echoes, interference_hz)
         for warning in fit.warnings:
             logging.getLogger("cogradar").warning("Warning: %s", warning)
         perception = perceive(fit.echoes, Rules(), briefing, fit.spectrum)

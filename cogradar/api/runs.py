@@ -144,7 +144,11 @@ def _write_geojson(folder: Path, scenario: Scenario, scores: list[Score]) -> Non
 def _detection_rows(score: Score) -> list[dict[str, Any]]:
     """The rows of `detections.csv`."""
     names = {detection: score.targets[target].name for detection, target in score.matches.items()}
-    return [place_row(each) | {"target": names.get(n, "")} for n, each in enumerate(score.detections)]
+    misplaced = set(score.misplaced)
+    return [
+        place_row(each) | {"target": names.get(n, ""), "misplaced": int(n in misplaced)}
+        for n, each in enumerate(score.detections)
+    ]
 
 
 def truth_rows(score: Score) -> list[dict[str, Any]]:

@@ -14,9 +14,10 @@ from cogradar.model.units import Array, Band, from_db
 from cogradar.processing.arrays import check_probability, checked, noise_floor, training_mask
 from cogradar.processing.conditioning.calibration import calibrated_cube, equalise
 from cogradar.processing.conditioning.clutter_spectrum import clutter_bandwidth_hz
-from cogradar.processing.conditioning.interference import clean_frequencies, interfered_bands, notch
+from cogradar.processing.conditioning.interference import clean_frequencies, interfered_bands, notch, within
 from cogradar.processing.conditioning.passband import measure_passband
 from cogradar.processing.detection.amf import DetectionMap, amf_map, filter_thresholds, velocities_to_search
+from cogradar.processing.detection.brightness import ground_model
 from cogradar.processing.detection.targets import extract_targets
 from cogradar.processing.detection.velocity import sinr_by_velocity
 from cogradar.processing.imaging.cube import Cube
@@ -37,7 +38,7 @@ def find_interference(echoes: PhaseHistory, threshold_db: float = 3.0) -> list[B
 
 def notch_interference(echoes: PhaseHistory, bands_hz: Sequence[Band]) -> PhaseHistory:
     """The echoes without these bands, at the same noise power in a range cell."""
-    return notch(echoes, clean_frequencies(echoes.frequency_hz, list(bands_hz)))
+    return notch(echoes, clean_frequencies(within(echoes.frequency_hz, list(bands_hz))))
 
 
 def focus_channels(echoes: PhaseHistory) -> Cube:
@@ -111,14 +112,16 @@ def locate_movers(cube: Cube, detected: Array, min_speed_mps: float = 2, max_spe
     lessons = [_lesson(column, ranges, np.flatnonzero(~detected[:, column])) for column in range(bins)]
     mission = Mission(min_speed_mps=min_speed_mps, max_speed_mps=max_speed_mps)
     clutter_hz = clutter_bandwidth_hz(cube, None)
-    filters, steering = train_filters(cube.blocks(1), lessons), cube.steering(velocities_to_search(cube, clutter_hz))
+    velocities_mps, options = velocities_to_search(cube, clutter_hz), ProcessingOptions()
+    filters, steering = train_filters(cube.blocks(1), lessons), cube.steering(velocities_mps)
     rows, columns = np.nonzero(detected)
     inverses, statistic = np.linalg.inv([each.spatial for each in filters]), np.zeros(detected.shape)
     statistic[rows, columns] = sinr_by_velocity(cube.cells[rows, columns], inverses[columns], steering).max(axis=1)
     threshold = filter_thresholds(filters, steering, np.full(bins, ranges), mission.false_alarm_probability)
     threshold, filter_index, _ = np.broadcast_arrays(threshold, np.arange(bins), detected)
     marked = DetectionMap(statistic=statistic, threshold=threshold, filter_index=filter_index, filters=filters)
-    movers, _ = extract_targets(cube, marked.crossing_at(detected), clutter_hz, mission, ProcessingOptions())
+    ground = ground_model(cube, clutter_hz, None, mission, options)
+    movers, _ = extract_targets(ground, marked.crossing_at(detected), velocities_mps, mission, options)
     return list(map(cube.frame.restore, movers))
 
 

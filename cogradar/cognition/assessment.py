@@ -42,12 +42,15 @@ def assess(survey: Survey, found: DetectionMap, channel_spacing_m: float, inr: f
     velocity_mps = np.linspace(-span_mps, span_mps, _POINTS)
 
     serving = found.filter_index[:, :: briefing.options.block_bins].T
-    tested = found.filters[np.argmax(np.bincount(serving[survey.test_area & (serving >= 0)], minlength=1))]
+    served = serving[survey.test_area & (serving >= 0)]
+    numbers, cells = np.unique(served if served.size else [0], return_counts=True)
+    tested = found.filters[numbers[cells.argmax()]]
     if aperture.lags_s.size > 1:
         response = _response(survey, tested, velocity_mps)
     else:
         response = _response_along_doppler(survey, velocity_mps)
-    cnr = max(float(tested.spatial.trace().real) / len(tested.spatial) - 1, 1e-3)
+    power = np.average([found.filters[number].spatial.trace().real for number in numbers], weights=cells)
+    cnr = max(float(power) / len(tested.spatial) - 1, 1e-3)
     notch = Notch.of(velocity_mps, 1 / (1 / response + inr), slowest_mps)
     return Assessment(
         filter=tested,

@@ -11,6 +11,7 @@ from cogradar.model.geodesy import TangentPlane
 from cogradar.model.mission import Mission
 from cogradar.model.relief import Relief
 from cogradar.model.sensor import Sensor
+from cogradar.model.units import Band
 from cogradar.processing.options import ProcessingOptions
 
 
@@ -34,6 +35,8 @@ class Briefing:
     """The height map, if the ground has relief and the radar carries one."""
     site: TangentPlane | None = None
     """Where on the Earth the frame lies; None for a recording."""
+    heard_before_hz: list[Band] = field(default_factory=list)
+    """The interfered bands that the radar heard just before its first dwell."""
     swath_m: float = 0.0
     revisit_s: float = 0.0
     revisits_ahead: int = 1

@@ -88,6 +88,9 @@ class Observation:
     """Every interfered band that was heard, within the transmitted band or beside it."""
     lit_swath_m: float
     """The depth in range of the ground that the elevation beam lights."""
+    interference_duty: float | None = None
+    """The share of the dwell for which emitters covered their part of the transmitted band. It is 1 for a steady one,
+    and None if there was none, or if one merely came or went."""
     predictor: Predictor | None = None
     """For the ground of this acquisition. Absent where the chain chooses its own training cells."""
 
@@ -105,7 +108,7 @@ class Observation:
             return None
         setting = self.setting.changed(**changes)
         kept = ~within(frequencies_in(setting.band_hz), self.interference_hz)
-        return self.predictor_ahead.probability(setting, float(usable_share(kept)))
+        return self.predictor_ahead.probability(setting, float(usable_share(kept, self.interference_duty or 1)))
 
     @cached_property
     def predictor_ahead(self) -> Predictor | None:

@@ -21,10 +21,9 @@ from cogradar.model.sensor import Sensor
 from cogradar.model.setting import Setting
 from cogradar.model.units import Array, Band
 from cogradar.processing.chains.protocol import Chain, Filtering, Outcome, Task
+from cogradar.processing.conditioning.bursts import excise_interference
 from cogradar.processing.conditioning.interference import (
-    clean_frequencies,
     interfered_bands,
-    notch,
     overlapping,
     usable_share,
     within,
@@ -68,8 +67,9 @@ class Perception:
     briefing: Briefing
     spectrum: Spectrum
     interference_hz: list[Band]
-    kept_frequencies: Array
-    """Marks those that were not notched."""
+    kept_samples: Array
+    """`[pulse, frequency]`, or one row for all pulses: marks those that were not excised."""
+    interference_duty: float | None
     outcome: Outcome
     appraisal: Appraisal | None
     """Absent where the chain chooses its own training cells."""
@@ -79,6 +79,11 @@ class Perception:
     @property
     def detections(self) -> list[Detection]:
         return self.outcome.detections
+
+    @property
+    def kept_frequencies(self) -> Array:
+        """Marks those that were not notched whole."""
+        return np.asarray(self.kept_samples.any(axis=0))
 
     @cached_property
     def refocused(self) -> list[Refocused]:
@@ -97,7 +102,7 @@ class Perception:
 def perceive(
     echoes: PhaseHistory, policy: Policy, briefing: Briefing, spectrum: Spectrum, setting: Setting | None = None
 ) -> Perception:
-    """Notches interference and runs the chain.
+    """Excises interference and runs the chain.
 
     `spectrum` was heard with the transmitter silent, or is the floor under the echoes. Predictions need the `setting`.
     """
@@ -106,26 +111,29 @@ def perceive(
     half_hz = echoes.frequency_step_hz / 2
     in_band = overlapping(bands, (echoes.frequency_hz[0] - half_hz, echoes.frequency_hz[-1] + half_hz))
     widened = [(low - half_hz, high + half_hz) for low, high in in_band]
-    kept = clean_frequencies(echoes.frequency_hz, widened if policy.notches_interference else [])
-
-    clean_share = 0.0 if in_band and kept.all() else float(kept.mean())
+    interfered = within(echoes.frequency_hz, widened)
+    excised = excise_interference(echoes, interfered & policy.notches_interference)
+    clean_share = 0.0 if in_band and excised.kept.all() else float(excised.kept.mean())
 
     def train(cube: Cube) -> _Selection:
         survey = Survey(briefing=briefing, cube=cube, interfered=bool(in_band), clean_share=clean_share)
         return _Selection(survey, policy.train(survey))
 
     chain: Chain = method(CHAINS, options.chain)
-    outcome = chain(notch(echoes, kept), Task(mission=briefing.mission, options=options, train=train, sensor=sensor))
+    outcome = chain(
+        excised.echoes, Task(mission=briefing.mission, options=options, train=train, sensor=sensor, kept=excised.kept)
+    )
     outcome = replace(outcome, detections=_reported(outcome, echoes, policy, briefing))
     heard = np.interp(echoes.frequency_hz, spectrum.frequency_hz, spectrum.power - 1)
-    inr = max(float(np.mean(heard * within(echoes.frequency_hz, widened))), 0.0)
+    inr = max(float(np.mean(heard * interfered)), 0.0)
     spacing_m = sensor.channel_spacing_m if sensor else _spacing_m(echoes)
-    appraisal = _appraise(outcome.filtering, spacing_m, inr, kept, setting) if outcome.filtering else None
+    appraisal = _appraise(outcome.filtering, spacing_m, inr, excised.kept, setting) if outcome.filtering else None
     return Perception(
         briefing=briefing,
         spectrum=spectrum,
         interference_hz=bands,
-        kept_frequencies=kept,
+        kept_samples=excised.kept,
+        interference_duty=excised.duty,
         outcome=outcome,
         appraisal=appraisal,
         measures=appraisal.measures if appraisal else Measures.none(len(echoes.samples)),
@@ -133,8 +141,8 @@ def perceive(
 
 
 def _reported(outcome: Outcome, echoes: PhaseHistory, policy: Policy, briefing: Briefing) -> list[Detection]:
-    """The detections placed on the height map, without those that the policy discounts."""
-    detections = outcome.detections
+    """The detections with their time, placed on the height map, without those that the policy discounts."""
+    detections = [replace(each, time_s=echoes.middle_s) for each in outcome.detections]
     if briefing.relief and echoes.is_monostatic:
         detections = Topography(Aperture.of(echoes), briefing.relief, echoes.range_m).placed(detections)
     if outcome.filtering:
@@ -153,7 +161,7 @@ def _appraise(filtering: Filtering, spacing_m: float, inr: float, kept: Array, s
     if setting and survey.briefing.sensor:
         predictor = _predictor(survey, filtering, setting, survey.briefing.sensor)
         if survey.briefing.mission.reference_rcs_dbsm is not None:
-            share = float(usable_share(kept)) if survey.clean_share else 1 / (1 + inr)
+            share = float(usable_share(kept.mean(axis=0))) if survey.clean_share else 1 / (1 + inr)
             measures = replace(measures, predicted_detection_probability=predictor.probability(setting, share))
     return Appraisal(
         survey=survey,
@@ -181,6 +189,7 @@ def _predictor(survey: Survey, filtering: Filtering, setting: Setting, sensor: S
         clutter=ClutterMap.measure(cube, sensor, setting.bandwidth_hz),
         filters=FilterQuality.of(filtering.found),
         topography=survey.topography,
+        contrast=filtering.ground.contrast,
         gain_db=briefing.gain.error_db,
         dead_channels=frozenset(briefing.dead_channels),
     )

@@ -15,6 +15,7 @@ FORMAT_VERSION = 1
 
 _PLACE = ("range_m", "radial_velocity_mps", "x_m", "y_m")
 DETECTION_COLUMNS = (*_PLACE, "sinr_db", "doppler_hz")
+UNCERTAINTY_COLUMNS = ("range_std_m", "radial_velocity_std_mps", "cross_range_std_m")
 TRUTH_COLUMNS = ("target", *_PLACE, "rcs_dbsm", "counted", "detected", "z_m", "in_view", "hidden", "located")
 
 
@@ -98,7 +99,7 @@ class RunFolder:
         """Adds one acquisition."""
         when = {key: record[key] for key in ("acquisition", "time_s")}
         for name, columns, rows in (
-            ("detections.csv", (*DETECTION_COLUMNS, "target", "z_m"), detections),
+            ("detections.csv", (*DETECTION_COLUMNS, "target", "z_m", *UNCERTAINTY_COLUMNS, "misplaced"), detections),
             ("truth.csv", TRUTH_COLUMNS, truth),
         ):
             append_csv(self.path / name, (*when, *columns), ({**when, **row} for row in rows))

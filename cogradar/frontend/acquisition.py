@@ -66,7 +66,7 @@ def acquire(world: World, setting: Setting, index: int, *, keep_raw: bool = Fals
     listed = {f"target-{number}": number for number in range(len(scenario.scene.targets))}
     targets.sort(key=lambda target: listed.get(target.name, len(listed)))
     responses = shape_and_add_noise(echoes, scenario, index)
-    emitters = as_received(Illumination(echoes, aperture, scenario))
+    emitters = as_received(Illumination(echoes, aperture, scenario), echoes.time_s)
     emissions = add_interference(echoes, emitters, stream(seed, "emitters", index))
     gains, raw = receive(echoes, scenario, index, keep_raw)
     return Acquisition(
@@ -91,6 +91,14 @@ def acquire(world: World, setting: Setting, index: int, *, keep_raw: bool = Fals
             phase_noise_rad=math.radians(scenario.radar.phase_noise_deg),
         ),
     )
+
+
+def listen_before(scenario: Scenario) -> Spectrum:
+    """What the radar hears in a silent period that ends where the longest first dwell would begin."""
+    radar, echoes = scenario.radar, sampling(scenario, scenario.radar.setting, 0)
+    time_s = -radar.dwells_s[1] / 2 - np.linspace(radar.listening_s, 0, 8)
+    emitters = as_received(Illumination(echoes, Aperture.of(echoes), scenario), time_s)
+    return listen(radar.band_hz, time_s, radar.listening_s, emitters, stream(scenario.seed, "listening", -1))
 
 
 def range_zones(echoes: PhaseHistory, scenario: Scenario, relief: Relief | None) -> Iterator[Illumination]:

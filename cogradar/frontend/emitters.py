@@ -20,23 +20,29 @@ _WANTED_AVERAGES = 32
 class Emission:
     """An emitter as it truly arrived."""
 
-    inr: Array
-    """`[frequency]`: its mean power over the noise."""
+    hops: list[tuple[Array, Array]]
+    """For each of its centres, the pulses `[pulse]` that it was on for, and its power `[frequency]` over the noise."""
     steering: Array | None
     """`[channel]`: its phases relative to the scene centre's; None if it is independent in each channel."""
 
+    def inr(self, kept: Array) -> Array | float:
+        """`[frequency]`: its mean power in the samples that are `kept`, which may have one row for all pulses."""
+        return sum(
+            inr * (kept & on[:, None] if len(kept) > 1 else kept * on.mean()).mean(axis=0) for on, inr in self.hops
+        )
 
-def as_received(view: Illumination) -> tuple[Interferer, ...]:
+
+def as_received(view: Illumination, time_s: Array) -> tuple[Interferer, ...]:
     """The emitters at the levels that the receive pattern lets in. No null lies 20 dB under the peak sidelobe.
 
-    One that hops at random comes with the hops that were drawn for this dwell, in their turn.
+    One that hops at random comes with the hops that were drawn for these times, in their turn.
     """
     scenario, antenna = view.scenario, view.sensor.antenna
 
     def drawn(number: int, emitter: Interferer) -> Interferer:
         if emitter.hop_order == "cyclic":
             return emitter
-        first, last = ((view.echoes.time_s[[0, -1]] - (emitter.start_s or 0)) // emitter.hop_s).astype(int)
+        first, last = ((time_s[[0, -1]] - (emitter.start_s or 0)) // emitter.hop_s).astype(int)
         turns, centers_hz = np.arange(first, last + 1), np.array([emitter.center_hz, *emitter.hops_hz])
         key = int(stream(scenario.seed, "hops", number).integers(2**62))
         center_hz, *hops_hz = np.roll(centers_hz[(lattice_uniform(key, turns, 0) * centers_hz.size).astype(int)], first)
@@ -65,7 +71,7 @@ def add_interference(
             wavefront = (range_m - range_m.mean(axis=0)) / echoes.wavelength_m
             center = np.linalg.norm(echoes.rx_position_m - echoes.scene_center_m, axis=-1) / echoes.wavelength_m
             steering = np.exp(-2j * np.pi * (wavefront - center)[:, echoes.time_s.size // 2])
-        mean_inr = np.zeros(echoes.frequency_hz.size)
+        hops = []
         for center_hz in np.unique(centers_hz[centers_hz > 0]):
             inr, on = _inr(emitter, center_hz, echoes.frequency_hz), centers_hz == center_hz
             pulses, bins = np.ix_(on, inr > 0)
@@ -75,8 +81,8 @@ def add_interference(
             if wavefront is not None:
                 wave = wave * np.exp(-2j * np.pi * wavefront[:, pulses] * echoes.frequency_hz[bins] / echoes.carrier_hz)
             echoes.samples[:, pulses, bins] += wave * np.sqrt(inr[bins])
-            mean_inr += inr * on.mean()
-        emissions.append(Emission(mean_inr, steering))
+            hops.append((on, inr))
+        emissions.append(Emission(hops, steering))
     return emissions
 
 

@@ -82,17 +82,19 @@ class InterferenceTruth:
     """`[channel]`: the receivers' complex gains, without that which all share."""
     phase_noise_rad: float = 0.0
 
-    def covariance(self, range_cell: Array, doppler_hz: Array, weights: Array) -> Array:
+    def covariance(self, range_cell: Array, doppler_hz: Array, weights: Array, kept: Array | None = None) -> Array:
         """`[cell, channel, channel]`: the covariance of co-registered range-Doppler cells, over the thermal noise.
 
-        `weights` `[channel, frequency]` are what the processor multiplied the samples by, to notch and to balance.
+        `weights` `[channel, frequency]` are what the processor multiplied the samples by, and `kept` marks the
+        samples that it did not excise.
         """
         lags_s, weights = self.aperture.lags_s, weights * self.gains[:, None]
-        echo = weights * self.passbands
-        white = power_of(weights).mean(axis=1) + (self.gains == 0)
+        kept = np.ones((1, weights.shape[1]), bool) if kept is None else kept
+        echo = weights * self.passbands * np.sqrt(kept.mean(axis=0))
+        white = (power_of(weights) * kept.mean(axis=0)).mean(axis=1) + (self.gains == 0)
         total = np.tile(np.diag(white).astype(complex), (range_cell.size, 1, 1))
         for emission in self.emissions:
-            shared = (weights * emission.inr) @ weights.conj().T / weights.shape[1]
+            shared = (weights * emission.inr(kept)) @ weights.conj().T / weights.shape[1]
             if emission.steering is None:
                 total += np.diag(shared.diagonal())
             else:

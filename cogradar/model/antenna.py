@@ -97,6 +97,13 @@ class Antenna:
         )
         return (sent * received) ** 2
 
+    def receive_envelope(self, off_axis_rad: Array) -> Array:
+        """The same for one channel, one way."""
+        return self._envelope(np.abs(off_axis_rad) / self.receive_beamwidth_rad * HALF_POWER_WIDTH) ** 2
+
+    def elevation_envelope(self, off_axis_rad: Array) -> Array:
+        return self._envelope(np.abs(off_axis_rad) / self.elevation_beamwidth_rad * HALF_POWER_WIDTH) ** 4
+
     def sidelobes_above(self, two_way_power: float) -> int:
         """How many sidelobes on each side peak above this level. Number n lies n + ½ nulls off the axis."""
         peaks_rad = np.arange(1.5, min(math.pi / 2 / self.null_azimuth_rad, _MOST_SIDELOBES)) * self.null_azimuth_rad

@@ -15,3 +15,9 @@ class Detection:
     sinr_db: float
     doppler_hz: float
     """Where it shows in the range-Doppler map, counted from the scene centre's Doppler."""
+    time_s: float | None = None
+    """The middle of the dwell."""
+    range_std_m: float | None = None
+    radial_velocity_std_mps: float | None = None
+    cross_range_std_m: float | None = None
+    """The standard deviations of its errors, provided that the ambiguities in its velocity were resolved rightly."""

@@ -1,6 +1,7 @@
 """The chains, clutter filters and detectors by name. A new one takes one new file, and one line here.
 
 Each entry names a module of this package and an object in it, which is imported when it is first used.
+A name with a colon is a function of the user's.
 """
 
 from importlib import import_module
@@ -31,5 +32,8 @@ DETECTORS = {
 
 
 def method(table: dict[str, str], name: str) -> Any:
+    if ":" in name:
+        own = import_module("cogradar.processing.own_methods")
+        return (own.own_detector if table is DETECTORS else own.own_suppression)(name)
     module, _, attribute = table[name].partition(":")
     return getattr(import_module(f"cogradar.processing.{module}"), attribute)

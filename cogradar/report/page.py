@@ -155,7 +155,13 @@ def _marks(saved: SavedRun) -> dict[int, list[Row]]:
         add(row, kind, row["target"], f"{row['rcs_dbsm']:g} dBsm; {words}")
     for row in saved.table("detections"):
         title = f"Detection of {row['target']}" if row["target"] else "False alarm"
-        add(row, "detection" if row["target"] else "false", title, f"SINR {row['sinr_db']:.1f} dB")
+        kind = "misplaced" if row.get("misplaced") else "detection" if row["target"] else "false"
+        add(
+            row,
+            kind,
+            title,
+            f"SINR {row['sinr_db']:.1f} dB" + "; beyond the position tolerance" * (kind == "misplaced"),
+        )
     return marks
 
 

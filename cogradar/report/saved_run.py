@@ -78,6 +78,8 @@ class SavedRun:
         try:
             with (self.folder / f"{name}.csv").open(encoding="utf-8", newline="") as file:
                 rows = [row for row in csv.DictReader(file) if all(each is not None for each in row.values())]
-            return [{key: text if key == "target" else float(text) for key, text in row.items()} for row in rows]
+            return [
+                {key: text if key == "target" else float(text or "nan") for key, text in row.items()} for row in rows
+            ]
         except (OSError, ValueError) as error:
             raise InputError(f"{self.folder} is not a whole run folder ({error}); name one that `run` wrote") from None

@@ -11,6 +11,7 @@ METRIC_TITLES = {
     "mission_met_fraction": "Share of acquisitions that meet the mission",
     "detection_probability": "Detection probability",
     "false_alarms_per_acquisition": "False alarms per acquisition",
+    "misplaced_per_acquisition": "Misplaced detections per acquisition",
     "sinr_loss_db": "SINR loss (dB)",
     "velocity_rmse_mps": "Velocity RMSE (m/s)",
     "position_error_m": "Median position error (m)",

@@ -25,6 +25,7 @@ ScenarioSource = Scenario | Mapping[str, Any] | Path | str
 _SCRIPTABLE = ("scene", "radar", "interferers", "mission", "platform.navigation_error_m")
 _OF_THE_SITE = ("scene.seed", "scene.relief_m", "scene.hill_spacing_m", "scene.elevation", "scene.land_cover")
 _RECORDED = ("scene.trajectories.path", "scene.trajectories.start_s", "scene.trajectories.origin_m")
+_OF_OWN_CODE = (".processing.detector", ".processing.suppression")
 _CONTROLLED = ("radar.carrier_hz", "radar.bandwidth_hz", "radar.prf_hz", "radar.channels")
 
 
@@ -110,6 +111,8 @@ def with_paths(node: Any, change: Callable[[str], str], key: str = "") -> Any:
         return {name: with_paths(value, change, f"{key}.{name}") for name, value in node.items()}
     if isinstance(node, list | tuple):
         return [with_paths(value, change, key) for value in node]
+    if isinstance(node, str) and key in _OF_OWN_CODE and (reference := node.rpartition(":"))[0].endswith(".py"):
+        return f"{change(reference[0])}:{reference[2]}"
     return change(node) if isinstance(node, str) and key.endswith(".path") else node
 
 
@@ -130,6 +133,8 @@ def _located(name: str, folder: Path) -> str:
     path = Path(name)
     with suppress(RuntimeError):  # a name that begins with ~ but is nobody's home
         path = path.expanduser()
+    if path.suffix == ".py" and not (folder / path).exists():  # then it is named as a policy is
+        folder = Path()
     return str((folder / path).absolute())
 
 

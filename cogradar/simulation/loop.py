@@ -12,11 +12,13 @@ from cogradar.cognition.memory.store import Memory
 from cogradar.cognition.observation import Observation, lit_swath_m
 from cogradar.cognition.perception import Perception, perceive
 from cogradar.cognition.policies.protocol import Policy
-from cogradar.frontend.acquisition import Acquisition, acquire
+from cogradar.frontend.acquisition import Acquisition, acquire, listen_before
 from cogradar.model.aperture import Aperture
 from cogradar.model.setting import Setting
+from cogradar.model.units import Band
 from cogradar.numerics.random import stream
 from cogradar.numerics.threads import threads
+from cogradar.processing.conditioning.interference import interfered_bands
 from cogradar.scenario.loader import after_event
 from cogradar.scenario.schema import Scenario
 from cogradar.simulation.decisions import command, decision_record
@@ -67,7 +69,11 @@ class Flight:
         known = Memory() if "memory" in scenario.cognition.without else memory
         relief = self._world.terrain.relief if scenario.processing.use_height_map else None
         first_briefing = Briefing(
-            memory=known, rng=stream(scenario.seed, "policy"), relief=relief, site=scenario.origin.plane
+            memory=known,
+            rng=stream(scenario.seed, "policy"),
+            relief=relief,
+            site=scenario.origin.plane,
+            heard_before_hz=_heard_before(scenario),
         )
         self._memory, self._briefing = known, _brief(first_briefing, scenario, scenario.radar.setting)
         known.begin_run()
@@ -149,6 +155,13 @@ class Flight:
             del dwell, perception
 
 
+def _heard_before(scenario: Scenario) -> list[Band]:
+    options = scenario.processing
+    if not (options.sensing and scenario.interferers):
+        return []
+    return interfered_bands(listen_before(scenario), options.sensing_threshold_db)
+
+
 def _brief(earlier: Briefing, scenario: Scenario, setting: Setting) -> Briefing:
     """With the part of a scenario that the radar may know."""
     virtual_channels = setting.virtual_channels
@@ -177,5 +190,6 @@ def _observe(dwell: Dwell, perception: Perception) -> Observation:
         predictor=perception.appraisal.predictor if perception.appraisal else None,
         detections=perception.detections,
         interference_hz=perception.interference_hz,
+        interference_duty=perception.interference_duty,
         lit_swath_m=lit_swath_m(Aperture.of(dwell.acquisition.echoes), scenario.told_sensor(dwell.setting)),
     )

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cogradar.formats.images import standalone_copy
+from cogradar.model.user_code import as_file
 from cogradar.scenario.loader import scenario_stages, with_paths
 from cogradar.scenario.schema import Scenario
 from cogradar.world.site import read_map
@@ -21,13 +22,16 @@ Keep = Callable[[str, bytes], str]
 def portable_tables(scenario: Scenario, keep: Keep) -> dict[str, Any]:
     """Tables that give the same flight, and name only the files that `keep` was given."""
     tables = scenario.model_dump(mode="json", exclude_none=True)
+    tables["processing"] |= {key: as_file(tables["processing"][key]) for key in ("detector", "suppression")}
     cut = {name: tables["scene"].pop(name) for name in _CUTS if name in tables["scene"]}
     stages = cache(lambda: [stage for _, stage in scenario_stages(scenario)])
 
     @cache
     def keep_named(name: str) -> str:
-        """The file of some roads or of a backscatter map, which an event may have named."""
+        """The file of the user's own method, of some roads or of a backscatter map, which an event may have named."""
         path = Path(name)
+        if path.suffix == ".py":
+            return keep("method.py", path.read_bytes())
         uses = [(stage, road) for stage in stages() for road in stage.scene.roads if road.path == path]
         if not uses:
             suffix, content = standalone_copy(path)

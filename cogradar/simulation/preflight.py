@@ -14,6 +14,7 @@ from cogradar.frontend.sampling import sampling
 from cogradar.frontend.truth import targets_truth
 from cogradar.model.aperture import Aperture
 from cogradar.model.errors import InputError
+from cogradar.processing.methods import DETECTORS, SUPPRESSIONS, method
 from cogradar.scenario.loader import scenario_stages
 from cogradar.scenario.schema import Scenario
 from cogradar.simulation.radar_checks import radar_warnings
@@ -50,6 +51,8 @@ def clear_for_flight(scenario: Scenario) -> None:
     """Refuses a scenario that cannot be flown, and logs the warnings about one that can."""
     if scenario.platform.transmitter and scenario.processing.chain != "bistatic":
         raise InputError('platform.transmitter needs its own chain; set processing.chain = "bistatic"')
+    method(SUPPRESSIONS, scenario.processing.suppression)
+    method(DETECTORS, scenario.processing.detector)
     for warning in preflight(scenario):
         logging.getLogger("cogradar").warning("Warning: %s", warning)
 
@@ -130,7 +133,7 @@ def _unheard_emitters(scenario: Scenario) -> Iterator[str]:
 def _is_ever_in_beam(scenario: Scenario, number: int) -> bool:
     for index in range(0, scenario.acquisitions, 1 + scenario.acquisitions // _MOST_DWELLS_TRIED):
         echoes = sampling(scenario, scenario.radar.setting, index)
-        if as_received(Illumination(echoes, Aperture.of(echoes), scenario))[number].inr_db > _UNHEARD_DB:
+        if as_received(Illumination(echoes, Aperture.of(echoes), scenario), echoes.time_s)[number].inr_db > _UNHEARD_DB:
             return True
     return False
 
@@ -142,6 +145,8 @@ def _model_limits(scenario: Scenario) -> Iterator[str]:
         yield f"The {scenario.processing.chain} chain cannot judge the reference target, and never claims the mission."
     if scenario.mission.reference_rcs_dbsm is not None and scenario.radar.phase_noise_deg > 1:
         yield "The predicted detection leaves out the clutter that radar.phase_noise_deg spreads, and will be too high."
+    if ":" in scenario.processing.detector + scenario.processing.suppression and scenario.processing.chain != "sdap":
+        yield f"The {scenario.processing.chain} chain has its own filter and detector, and ignores yours."
     if scene.terrain == "sea" and scenario.processing.chain == "sdap":
         yield (
             "The main chain takes the clutter to stand still, so the sea's drift goes into every velocity and place; "

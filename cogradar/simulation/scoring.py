@@ -15,6 +15,7 @@ from cogradar.model.mission import Mission
 from cogradar.processing.ambiguity import folded
 from cogradar.scenario.schema import Scenario
 from cogradar.simulation.filters import FilterJudge
+from cogradar.simulation.reference import ReferenceEchoes
 
 _RANGE_GATE_M = 5.0
 _SPEED_GATE_MPS = 0.4
@@ -36,7 +37,7 @@ class Score:
     energy_j: float
     mission: Mission
     reference_detection_probability: float | None
-    """What the filters in use would reach for the mission's reference target; None where that cannot be known."""
+    """How often the mission's reference target would be reported; None where that cannot be known."""
     bandwidth_hz: float
 
     @property
@@ -79,6 +80,16 @@ class Score:
         return len(self.detections) - len(self.matches)
 
     @property
+    def misplaced(self) -> list[int]:
+        """The detections of any target, counted or not, that lie beyond the position tolerance."""
+        return [
+            detection
+            for detection, target in self.matches.items()
+            if math.dist(self.detections[detection].position_m, self.targets[target].position_m)
+            > self.mission.position_tolerance_m
+        ]
+
+    @property
     def velocity_errors_mps(self) -> list[float]:
         return [
             self.detections[detection].radial_velocity_mps - self.targets[target].radial_velocity_mps
@@ -90,10 +101,10 @@ class Score:
 def score(acquisition: Acquisition, perception: Perception, scenario: Scenario) -> Score:
     """Scores one acquisition."""
     mission, echoes, targets = scenario.mission, acquisition.echoes, acquisition.targets
-    truth, filtering = acquisition.interference, perception.outcome.filtering
-    aperture, sensor, judge = truth.aperture, scenario.sensor(echoes), None
-    if truth.clutter and filtering:
-        judge = FilterJudge(truth, filtering, perception.kept_frequencies, scenario, sensor)
+    aperture, judge = acquisition.interference.aperture, judge_of(acquisition, perception, scenario)
+    reported = None
+    if judge and mission.reference_rcs_dbsm is not None:
+        reported = ReferenceEchoes.of(judge, echoes).reported_probability()
     return Score(
         targets=targets,
         counted=[
@@ -106,11 +117,19 @@ def score(acquisition: Acquisition, perception: Perception, scenario: Scenario) 
         ),
         sinr_loss_db=judge.sinr_loss_db() if judge else None,
         samples=echoes.samples.size,
-        energy_j=sensor.average_power_w * echoes.dwell_s,
+        energy_j=scenario.sensor(echoes).average_power_w * echoes.dwell_s,
         mission=mission,
-        reference_detection_probability=judge.reference_detection_probability(echoes) if judge else None,
+        reference_detection_probability=reported,
         bandwidth_hz=echoes.bandwidth_hz,
     )
+
+
+def judge_of(acquisition: Acquisition, perception: Perception, scenario: Scenario) -> FilterJudge | None:
+    """None where the true covariance is unknown, or the chain chooses its own filters."""
+    truth, filtering = acquisition.interference, perception.outcome.filtering
+    if not (truth.clutter and filtering):
+        return None
+    return FilterJudge(truth, filtering, perception.kept_samples, scenario, scenario.sensor(acquisition.echoes))
 
 
 def match(
@@ -155,6 +174,7 @@ def metrics(scores: list[Score]) -> dict[str, float | None]:
         "mission_met_fraction": mean([each.mission_met for each in scores if each.mission_met is not None]),
         "detection_probability": sum(each.hits for each in scores) / counted if counted else None,
         "false_alarms_per_acquisition": mean([each.false_alarms for each in scores]),
+        "misplaced_per_acquisition": mean([len(each.misplaced) for each in scores]),
         "sinr_loss_db": mean([each.sinr_loss_db for each in scores if each.sinr_loss_db is not None]),
         "velocity_rmse_mps": None if mean_square is None else math.sqrt(mean_square),
         "position_error_m": float(np.median(errors_m)) if errors_m else None,

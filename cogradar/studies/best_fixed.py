@@ -196,10 +196,10 @@ class FixedSearch:
         self._tried = dict(confirmed)
         (setting,) = self._promising(1)
         settled: dict[Setting, Sample] = {}
-        for _ in range(4):
+        for attempt in range(5):
             settled |= self._try([setting], _MISSION_TRIALS)
             wanted_s, meets = self._needed_dwell_s(setting), (settled[setting].met_share or 0) >= MET_SHARE
-            following = self._allowed(setting.changed(dwell_s=wanted_s * (1.01 if meets else 1.03)))
+            following = self._allowed(setting.changed(dwell_s=wanted_s * (1.01 if meets else 1.03**2**attempt)))
             if following in settled or (meets and wanted_s > 0.96 * setting.dwell_s):
                 break
             setting = following

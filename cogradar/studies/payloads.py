@@ -21,8 +21,8 @@ from cogradar.cognition.policies.baselines import FixedAt
 from cogradar.cognition.policies.protocol import Policy
 from cogradar.cognition.policies.registry import BUILT_IN, load_policy
 from cogradar.cognition.policies.supervision import Supervised
-from cogradar.cognition.policies.user_code import is_users
 from cogradar.model.errors import InputError
+from cogradar.model.user_code import is_users
 from cogradar.scenario.loader import load_scenario, with_paths
 from cogradar.scenario.schema import Scenario
 from cogradar.simulation.portable import portable_tables

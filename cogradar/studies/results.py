@@ -21,7 +21,7 @@ METRICS = tuple(metrics([]))
 
 PROPORTIONS = ("location_probability", "mission_met_fraction", "detection_probability")
 """The metrics of which more is better."""
-_COUNTED = (*PROPORTIONS, "false_alarms_per_acquisition")
+_COUNTED = (*PROPORTIONS, "false_alarms_per_acquisition", "misplaced_per_acquisition")
 _RANGES = dict.fromkeys(PROPORTIONS, (0.0, 1.0)) | {"sinr_loss_db": (-math.inf, math.inf)}
 
 

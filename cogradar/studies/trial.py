@@ -9,7 +9,7 @@ from typing import Any
 from zlib import crc32
 
 from cogradar.cognition.memory.store import Memory
-from cogradar.cognition.policies.user_code import cause_of
+from cogradar.model.user_code import cause_of
 from cogradar.numerics.threads import threads
 from cogradar.simulation.loop import Flight
 from cogradar.simulation.scoring import Score, metrics

@@ -36,7 +36,7 @@ def test_it_says_when_the_mission_cannot_be_met():
 
 
 def test_virtual_channels_serve_speeds_outside_the_clutter_band():
-    run = cogradar.run("single-channel", overrides={"radar.prf_hz": 900, "acquisitions": 3})
+    run = cogradar.run("single-channel", overrides={"radar.prf_hz": 900, "acquisitions": 8})
     last = run.decisions[-1]
     assert last["setting"]["virtual_channels"] > 1
     assert (

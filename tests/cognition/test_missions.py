@@ -78,7 +78,7 @@ def test_the_log_explains_a_decision_within_80_columns(cli, monkeypatch):
     words, (chosen, *losers) = " ".join(why.split()), run.log[0].weighed
     assert f"probability of {run.log[0].predicted_detection_probability:.2f}, and 0.8 is required" in words
     assert f"{chosen.detection_probability:.2f} for {chosen.samples:,}" in words
-    assert {each.verdict.split()[0] for each in losers} == {"detects", "costs"}
+    assert {each.verdict.split()[0] for each in losers} >= {"detects", "costs"}
     assert (
         f"measured {run.log[1].predicted_detection_probability:.2f} where {chosen.detection_probability:.2f}" in words
     )

@@ -58,9 +58,9 @@ def test_an_impossible_request_is_limited_and_logged():
 
 
 def test_an_event_changes_the_world_at_its_time():
-    scenario = small(events=[{"at_s": 2.0, "set": {"scene.terrain": "crops"}}])
+    scenario = small(events=[{"at_s": 2.0, "set": {"scene.terrain": "soil"}}])
     before, after = (record["measures"]["cnr_db"] for record in cogradar.run(scenario, policy="fixed").decisions)
-    assert after - before == pytest.approx(4, abs=1)  # the two covers' backscatter
+    assert before - after == pytest.approx(4, abs=1)  # the two covers' backscatter
 
 
 def test_equal_seed_and_memory_give_equal_bytes_on_any_number_of_threads(tmp_path):

@@ -6,9 +6,11 @@ import typer
 
 from cogradar.cli.options import ChannelsOption, ConjugateOption, GroupOption, JsonOption, comma_separated
 from cogradar.cli.terminal import print_json, print_table, print_text
+from cogradar.model.errors import InputError
 from cogradar.model.quantities import quantity
 from cogradar.processing.methods import CHAINS, DETECTORS, SUPPRESSIONS
 
+_OR_OWN = " Or your own, as file.py:name."
 _SHOWN = {
     "range_m": ("Range", "{:,.1f} m"),
     "radial_velocity_mps": ("Velocity", "{:+.2f} m/s"),
@@ -22,15 +24,24 @@ def _choices(table: dict[str, str]) -> str:
     return f"One of {', '.join(table)}; by default the first."
 
 
+def _band(text: str) -> tuple[float, float]:
+    try:
+        low_hz, high_hz = sorted(map(float, text.split(",")))
+    except ValueError:
+        raise InputError(f"--notch {text} is not a band; write its two ends in Hz, as in 9.87e9,9.9e9") from None
+    return low_hz, high_hz
+
+
 def process(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="A recording, or the files of one aperture.")],
     chain: Annotated[str | None, typer.Option(help=_choices(CHAINS))] = None,
-    detector: Annotated[str | None, typer.Option(help=_choices(DETECTORS))] = None,
-    suppression: Annotated[str | None, typer.Option(help=_choices(SUPPRESSIONS))] = None,
+    detector: Annotated[str | None, typer.Option(help=_choices(DETECTORS) + _OR_OWN)] = None,
+    suppression: Annotated[str | None, typer.Option(help=_choices(SUPPRESSIONS) + _OR_OWN)] = None,
     min_speed_mps: Annotated[float | None, typer.Option(help="The slowest radial speed to find.")] = None,
     max_speed_mps: Annotated[float | None, typer.Option(help="The fastest radial speed to expect.")] = None,
     false_alarm_probability: Annotated[float | None, typer.Option(help="Per range-Doppler cell.")] = None,
     no_sensing: Annotated[bool, typer.Option("--no-sensing", help="Neither seek nor notch interference.")] = False,
+    notch: Annotated[list[str] | None, typer.Option(metavar="LOW,HIGH", help="A band to notch, in Hz.")] = None,
     out: Annotated[Path | None, typer.Option(help="A new folder for the tables, the picture and the chips.")] = None,
     group: GroupOption = None,
     channels: ChannelsOption = "",
@@ -40,7 +51,7 @@ def process(
     """Find the movers in a recording."""
     from cogradar.api.recordings import process
     from cogradar.formats.recordings import read_recording
-    from cogradar.formats.run_folder import DETECTION_COLUMNS, new_folder, place_row
+    from cogradar.formats.run_folder import DETECTION_COLUMNS, UNCERTAINTY_COLUMNS, new_folder, place_row
     from cogradar.formats.run_movers import keep_chips
     from cogradar.formats.tables import append_csv
 
@@ -54,10 +65,14 @@ def process(
         "false_alarm_probability": false_alarm_probability,
     }
     echoes = read_recording(*files, group=group, channels=comma_separated(channels), conjugate=conjugate)
-    findings = process(echoes, **{key: value for key, value in keys.items() if value is not None})
+    findings = process(
+        echoes,
+        interference_hz=list(map(_band, notch or [])),
+        **{key: value for key, value in keys.items() if value is not None},
+    )
     rows = [place_row(detection) for detection in findings.detections]
     if out:
-        append_csv(new_folder(out, out) / "detections.csv", (*DETECTION_COLUMNS, "z_m"), rows)
+        append_csv(new_folder(out, out) / "detections.csv", (*DETECTION_COLUMNS, "z_m", *UNCERTAINTY_COLUMNS), rows)
         keep_chips(out, 0, findings.refocused)
     if out and findings.maps:
         from cogradar.report.pictures import detections_figure  # matplotlib is slow to import

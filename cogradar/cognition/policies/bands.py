@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cogradar.cognition.briefing import Briefing
 from cogradar.cognition.memory.patterns import BINS
 from cogradar.cognition.observation import Change, Observation
-from cogradar.cognition.prediction.emitters import Forecast
+from cogradar.cognition.prediction.emitters import Forecast, occupancy
 from cogradar.cognition.thresholds import Thresholds
 from cogradar.model.setting import Limits, Setting
 from cogradar.model.units import Array
-from cogradar.processing.conditioning.interference import frequencies_in, usable_share
+from cogradar.processing.conditioning.interference import frequencies_in, overlapping, usable_share
 
 _CARRIERS = 41
 _CLEARANCE = 0.25
@@ -97,12 +98,22 @@ def best_band(
         carrier_hz=carrier_hz,
         bandwidth_hz=bandwidth_hz,
         clean=shares[best],
-        usable=usable_share(~forecast.busy[:, bins]),
+        usable=usable_share(~forecast.busy[:, bins], forecast.duty),
         probability=probability,
         risk=forecast.risk(thresholds),
-        usable_in_hop=usable_share(~busy_in_hop[:, bins]),
+        usable_in_hop=usable_share(~busy_in_hop[:, bins], forecast.duty),
         hops_per_revisit=hops_per_revisit,
     )
+
+
+def clear_at_first(setting: Setting, limits: Limits, briefing: Briefing) -> Setting:
+    """The first setting, moved out of what was heard before the flight."""
+    if not overlapping(briefing.heard_before_hz, setting.band_hz):
+        return setting
+    busy = occupancy(briefing.heard_before_hz, limits.band_hz)
+    heard = Forecast(busy=busy[None], probability=np.ones(1), basis="what was heard before the first dwell")
+    band = best_band(heard, setting.bandwidth_hz, limits, setting.carrier_hz, briefing.thresholds)
+    return setting.changed(carrier_hz=band.carrier_hz)
 
 
 def _assured(shares: Array, probability: Array, risk: float) -> Array:

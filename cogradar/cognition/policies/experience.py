@@ -51,6 +51,8 @@ class Experience:
         self._recalled = max(filter(self._is_trusted, heard), key=lambda each: (each.trust, each.id), default=None)
         self._learned_id: int | None = None
         self.emitters = EmitterTracker(self._recalled, patterns="emitter-patterns" not in self._thresholds.without)
+        self.emitter_duty = 1.0
+        """As last measured within the band."""
         site = astuple(briefing.site) if briefing.site else (0.0, 0.0, 0.0)
         self.site_map = SiteMap(self._memory, site, self._thresholds.map_fit_db)
         self.false_alarms = FalseAlarmMap(self._memory, site, self._thresholds.false_alarm_sightings)
@@ -92,7 +94,8 @@ class Experience:
 
     def unjammed(self, seen: Observation, predictor: Predictor) -> Predictor:
         """Interference that could not be notched hides the clutter, so the last that was measured stands in for it."""
-        if usable_share(~within(frequencies_in(seen.setting.band_hz), seen.interference_hz)) > _LEAST_USABLE:
+        clean = ~within(frequencies_in(seen.setting.band_hz), seen.interference_hz)
+        if usable_share(clean, self.emitter_duty) > _LEAST_USABLE:
             self._clutter = predictor.clutter
         return replace(predictor, clutter=self._clutter or predictor.clutter)
 
@@ -121,6 +124,7 @@ class Experience:
 
     def listen(self, seen: Observation) -> None:
         """Adds to what is known of the emitters, and keeps their pattern in the memory once it has foreseen them."""
+        self.emitter_duty = seen.interference_duty or self.emitter_duty
         self.emitters.hear(seen.acquisition, occupancy(seen.interference_hz, self._band_hz))
         found = self.emitters.pattern()
         if self._recalled and seen.acquisition == _JUDGED_AFTER:

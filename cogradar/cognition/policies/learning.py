@@ -1,10 +1,12 @@
 """The policy `learning`: it predicts what each setting would achieve, and takes the cheapest that will do."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cogradar.cognition.briefing import Briefing
 from cogradar.cognition.observation import Decision, Observation
-from cogradar.cognition.policies.bands import best_band, changes_to
+from cogradar.cognition.policies.bands import best_band, changes_to, clear_at_first
 from cogradar.cognition.policies.by_detection import decide_by_detection
 from cogradar.cognition.policies.by_rules import RuleKeeper
 from cogradar.cognition.policies.experience import Experience
@@ -35,7 +37,8 @@ class Learning(Rules):
     def start(self, setting: Setting, limits: Limits) -> Setting:
         self._rules = None
         self._experience = Experience(self._briefing, setting, limits) if self._briefing else None
-        return (self._experience and self._experience.opening) or setting
+        first = (self._experience and self._experience.opening) or setting
+        return clear_at_first(first, limits, self._briefing) if self._briefing else first
 
     def train(self, survey: Survey) -> Training:
         training = class_matched(survey, structured=True)
@@ -53,7 +56,7 @@ class Learning(Rules):
         self._rules = self._rules or RuleKeeper()
         experience.listen(seen)
         due = seen.acquisition + seen.briefing.revisits_ahead
-        forecast = experience.emitters.forecast(due)
+        forecast = replace(experience.emitters.forecast(due), duty=experience.emitter_duty)
         if predictor is None:
             return _avoid_emitters(seen, forecast, experience.start.bandwidth_hz)
         recalled = self._consult_site(seen, experience)

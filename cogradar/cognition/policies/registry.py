@@ -5,8 +5,8 @@ from cogradar.cognition.policies.learning import Learning
 from cogradar.cognition.policies.protocol import Policy
 from cogradar.cognition.policies.rules import Rules
 from cogradar.cognition.policies.supervision import Supervised
-from cogradar.cognition.policies.user_code import import_policy
 from cogradar.model.errors import InputError
+from cogradar.model.user_code import blamed, import_named, importing_beside, source_file
 
 BUILT_IN: dict[str, type[Policy]] = {
     "naive": Naive,
@@ -31,4 +31,16 @@ def load_policy(policy: str | Policy) -> tuple[str, Policy]:
         return policy, BUILT_IN[policy]()
     if ":" not in policy:
         raise InputError(f"there is no policy {policy!r}; choose from {', '.join(BUILT_IN)}, or write file.py:Class")
-    return policy, Supervised(import_policy(policy))
+    return policy, Supervised(_import_policy(policy))
+
+
+def _import_policy(reference: str) -> Policy:
+    found, module = import_named(reference, "policy")
+    if isinstance(found, type) and issubclass(found, Policy):
+        with importing_beside(source_file(reference, "policy")), blamed(f"the policy {reference} cannot be loaded"):
+            return found()
+    if found is not None:
+        raise InputError(f"{reference} is not a policy; derive it from cogradar.Policy or from a built-in one")
+    where, _, name = reference.rpartition(":")
+    offered = [key for key, value in vars(module).items() if isinstance(value, type) and issubclass(value, Policy)]
+    raise InputError(f"{where} has no class {name!r}; its policies are: {', '.join(offered) or 'none'}")

@@ -10,12 +10,12 @@ import numpy as np
 from cogradar.cognition.briefing import Briefing
 from cogradar.cognition.observation import Change, Decision, Observation
 from cogradar.cognition.policies.protocol import Policy
-from cogradar.cognition.policies.user_code import blamed
 from cogradar.cognition.training.choice import Training
 from cogradar.cognition.training.survey import Survey
 from cogradar.model.detection import Detection
 from cogradar.model.errors import InputError
 from cogradar.model.setting import Limits, Setting
+from cogradar.model.user_code import blamed
 
 Answer = TypeVar("Answer")
 

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, cast
+from typing import Any, Self, cast
 
 import numpy as np
 
+from cogradar.cognition.prediction.blanking import Blanking, FoldedGround
 from cogradar.cognition.prediction.clutter import ClutterMap, clutter_modes, mode_powers
 from cogradar.model.aperture import Aperture
 from cogradar.model.looks import look_count
@@ -15,13 +16,13 @@ from cogradar.model.sensor import Sensor
 from cogradar.model.setting import Setting
 from cogradar.model.units import Array, from_db, power_of
 from cogradar.processing.detection.amf import DetectionMap
+from cogradar.processing.detection.brightness import GAIN_HEADROOM, LEAST_CONTRAST
+from cogradar.processing.detection.ground import MEAN_LEVEL, point_threshold, texture_margin
 from cogradar.processing.detection.probability import (
     ReferenceTargets,
     detection_probability,
     fold_loss,
-    passes_for_ground,
 )
-from cogradar.processing.detection.rejection import CLUTTER_BAND_LEVEL
 from cogradar.processing.imaging.cube import focused_times_s
 from cogradar.processing.imaging.topography import Topography
 from cogradar.processing.options import ProcessingOptions
@@ -78,6 +79,8 @@ class Predictor:
     topography: Topography | None = None
     gain_db: float = 0.0
     """The true two-way gain less the nominal one."""
+    contrast: float = LEAST_CONTRAST
+    """As the detector's model of the ground has it."""
     dead_channels: frozenset[int] = frozenset()
     ahead_m: float = 0.0
     """How much further along the track the dwell will be."""
@@ -93,14 +96,15 @@ class Predictor:
             return np.zeros((factors.size, dwells_s.size))
         aperture = replace(self.aperture, wavelength_m=setting.wavelength_m, lags_s=lags_s)
         doppler_hz = aperture.doppler_hz(self._sine) - 2 * targets.velocity_mps / aperture.wavelength_m
-        gain = self._filter_gain(setting, aperture, targets.depth, doppler_hz, targets.velocity_mps)
+        threshold, kept = self._estimation(setting, lags_s.size)
+        margin = float(texture_margin(threshold, self.options.texture_shape))
+        ground = self._folded_ground(setting, aperture, targets.depth, doppler_hz, targets.velocity_mps)
+        gain = self._filter_gain(ground, aperture, margin)
         apparent_mps = (
             targets.velocity_mps + np.rint(doppler_hz / setting.prf_hz) * setting.prf_hz * aperture.wavelength_m / 2
         )
         if lags_s.size > 1:
-            gain *= ~passes_for_ground(apparent_mps, aperture, self.options.stationary_fraction * mission.min_speed_mps)
-        else:
-            gain *= gain > CLUTTER_BAND_LEVEL**-2
+            gain *= np.abs(apparent_mps) >= self.options.stationary_fraction * mission.min_speed_mps
         # A long dwell is cut into looks, and only one look adds up coherently.
         looks = [
             look_count(aperture.speed_mps * each, aperture.center_range_m, aperture.wavelength_m) for each in dwells_s
@@ -114,8 +118,9 @@ class Predictor:
             sinr[:, folds] *= fold_loss(
                 doppler_hz[folds], setting.prf_hz, pulses * aperture.wavelength_m / 2 / setting.range_resolution_m
             )
-        threshold, kept = self._estimation(setting, lags_s.size)
-        sinr = np.multiply.outer(kept * factors, sinr[:, np.isfinite(self._snr_per_s)])
+        sinr = np.multiply.outer(kept * factors / MEAN_LEVEL, sinr)
+        sinr = self._blanking.applied(sinr, gain, threshold, ground, self.sensor.at(setting).antenna, aperture)
+        sinr = sinr[..., np.isfinite(self._snr_per_s)]
         return detection_probability(sinr, threshold, mission.reference_swerling).mean(axis=-1)
 
     def located_share(self, setting: Setting) -> float:
@@ -140,34 +145,57 @@ class Predictor:
             return Notch.of(velocity_mps, np.zeros(_NOTCH_POINTS))
         # One channel filters nothing, so its target meets whatever lies at its Doppler.
         doppler_hz = -2 * velocity_mps / aperture.wavelength_m * (channels == 1)
-        gain = self._filter_gain(setting, aperture, np.zeros(_NOTCH_POINTS), doppler_hz, velocity_mps)
-        return Notch.of(velocity_mps, gain / channels, self.mission.min_speed_mps)
+        ground = self._folded_ground(setting, aperture, np.zeros(_NOTCH_POINTS), doppler_hz, velocity_mps)
+        return Notch.of(velocity_mps, self._filter_gain(ground, aperture) / channels, self.mission.min_speed_mps)
 
-    def _filter_gain(
+    def _folded_ground(
         self, setting: Setting, aperture: Aperture, depth: Array, doppler_hz: Array, velocity_mps: Array
-    ) -> Array:
-        """`[target]`: the SINR over one channel's SNR. The ground at each fold of its Doppler costs a share."""
-        modes, moving = clutter_modes(aperture.lags_s, aperture.wavelength_m)
+    ) -> FoldedGround:
         folds = _FOLDS[:, None] - np.rint(doppler_hz / setting.prf_hz)
         sine = (doppler_hz + folds * setting.prf_hz) / aperture.doppler_per_sine_hz
         off_axis_rad = aperture.azimuth_off_axis_rad(aperture.center_sine + sine)
         pattern = self.sensor.at(setting).antenna.azimuth_pattern(off_axis_rad) ** 2 * self._echo_ratio(setting)
         cnr_hz, motion = self.clutter.at(depth, sine + self.ahead_m / aperture.center_range_m)
-        cnr = cnr_hz / setting.bandwidth_hz * pattern * (np.abs(aperture.center_sine + sine) < 1)
-        lit, shares = cnr > 1e-3, np.ones(cnr.shape)
-        relative_mps = (velocity_mps - folds * setting.prf_hz * aperture.wavelength_m / 2)[lit]
-        interference = 1 + cnr[lit, None] * (mode_powers(moving, motion[lit]) + self.clutter.residue)
-        shares[lit] = (power_of(aperture.steering(relative_mps) @ modes) / interference).mean(axis=-1)
+        return FoldedGround(
+            off_axis_rad=off_axis_rad,
+            relative_mps=velocity_mps - folds * setting.prf_hz * aperture.wavelength_m / 2,
+            cnr=cnr_hz / setting.bandwidth_hz * pattern * (np.abs(aperture.center_sine + sine) < 1),
+            motion=motion,
+        )
+
+    def _filter_gain(self, ground: FoldedGround, aperture: Aperture, margin: float = 1.0) -> Array:
+        """`[target]`: the SINR over one channel's SNR. The ground at each fold of its Doppler costs a share.
+
+        Clutter that stands over about half the noise counts `margin` times, as it does in the detector.
+        """
+        modes, moving = clutter_modes(aperture.lags_s, aperture.wavelength_m)
+
+        def powers(which: Any) -> Array:
+            cnr = ground.cnr[which][..., None] * (mode_powers(moving, ground.motion[which]) + self.clutter.residue)
+            return cnr + (margin - 1) * np.maximum(cnr - 0.5, 0)
+
+        lit, shares = ground.cnr > 1e-3, np.ones(ground.cnr.shape)
+        shares[lit] = (power_of(aperture.steering(ground.relative_mps[lit]) @ modes) / (1 + powers(lit))).mean(axis=-1)
         gain = len(modes) * shares.prod(axis=0)
         # The shares of several strong folds do not simply multiply.
-        if (mixed := np.flatnonzero((cnr > _STRONG_FOLD_CNR).sum(axis=0) > 1)).size:
-            powers = cnr[:, mixed, None] * (mode_powers(moving, motion[:, mixed]) + self.clutter.residue)
-            turned = aperture.steering(folds[:, mixed] * setting.prf_hz * aperture.wavelength_m / 2)[..., None] * modes
-            columns = np.concatenate(turned * np.sqrt(powers)[:, :, None], axis=-1)
+        if (mixed := np.flatnonzero((ground.cnr > _STRONG_FOLD_CNR).sum(axis=0) > 1)).size:
+            turned = aperture.steering(-ground.relative_mps[:, mixed])[..., None] * modes
+            columns = np.concatenate(turned * np.sqrt(powers(np.s_[:, mixed]))[:, :, None], axis=-1)
             covariance = np.eye(len(modes)) + columns @ columns.conj().swapaxes(1, 2)
-            steering = aperture.steering(velocity_mps[mixed])
-            gain[mixed] = np.vecdot(steering, np.linalg.solve(covariance, steering[..., None])[..., 0]).real
+            gain[mixed] = np.linalg.solve(covariance, np.ones(len(modes))).sum(axis=-1).real
         return gain
+
+    @cached_property
+    def _blanking(self) -> Blanking:
+        antenna, options = self.sensor.antenna, self.options
+        ratio_db = options.brightest_ground_dbsm - cast(float, self.mission.reference_rcs_dbsm) - self.gain_db
+        pattern = antenna.azimuth_pattern(self._targets.azimuth * antenna.beamwidth_rad) ** 2
+        return Blanking(
+            brightest=GAIN_HEADROOM * from_db(ratio_db) / pattern,
+            contrast=self.contrast,
+            point_threshold=point_threshold(self.mission.false_alarm_probability),
+            channel_error=float(from_db(options.channel_error_db)),
+        )
 
     def _echo_ratio(self, setting: Setting) -> float:
         """The power of every echo with this carrier and PRF, over that with those of the measurements."""

@@ -46,6 +46,8 @@ class Forecast:
     """In words, what it mostly rests on."""
     erratic: bool = False
     """Whether an emitter hops, and no pattern has been found in that."""
+    duty: float = 1.0
+    """The share of a dwell for which a busy bin is covered."""
 
     def risk(self, thresholds: Thresholds) -> float:
         """The probability of the spectra for which no provision is made."""

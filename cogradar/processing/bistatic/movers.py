@@ -1,5 +1,6 @@
 """From the cancelled image to one detection a mover, with the velocity and place that its phases give."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,18 +71,23 @@ class MoverEstimator:
         step_m, step_hz = focuser.range_m[1] - focuser.range_m[0], focuser.doppler_hz[1] - focuser.doppler_hz[0]
         ground_hz, own_hz, phase_rad = self._places(row, column, bins * step_hz)
         steering = np.exp(1j * np.outer(phase_rad - focuser.phase_rad[row, column], np.arange(channels)))
-        best = np.argmax(power_of(steering.conj() @ inverse @ snapshot) / quadratic_form(inverse, steering))
+        sinr = power_of(steering.conj() @ inverse @ snapshot) / quadratic_form(inverse, steering)
+        best, likelihood = np.argmax(sinr), np.exp(sinr - sinr.max())
         weights, near = np.linalg.solve(covariance, steering[best]), np.arange(-MAIN_LOBE_CELLS, MAIN_LOBE_CELLS + 1)
         patch = self.images[(row + near[:, None]) % ranges, (column + near) % bins]
         power = power_of(patch @ weights.conj()) / np.vdot(weights, steering[best]).real
         range_m = float(focuser.range_m[row] + step_m * np.average(near, weights=power.sum(axis=1)))
         shift_hz = step_hz * np.average(near, weights=power.sum(axis=0))
+        places_m = self.geometry.contour(range_m).point_at(ground_hz).T
         return Detection(
             range_m=range_m,
             radial_velocity_mps=float(-(own_hz[best] + shift_hz) * mps_per_hz),
             position_m=tuple(self.geometry.contour(range_m).point_at(ground_hz[best]).tolist()),
             sinr_db=float(to_db(power[MAIN_LOBE_CELLS, MAIN_LOBE_CELLS])),
             doppler_hz=float(folded(focuser.doppler_hz[column] + shift_hz, bins * step_hz)),
+            range_std_m=float(step_m) / math.sqrt(12),
+            radial_velocity_std_mps=mps_per_hz * _deviation(own_hz[:, None], best, likelihood, step_hz),
+            cross_range_std_m=_deviation(places_m, best, likelihood, step_m),
         )
 
     def _places(self, row: int, column: int, prf_hz: float) -> tuple[Array, Array, Array]:
@@ -118,3 +124,8 @@ class MoverEstimator:
         if columns - span_hz / step_hz <= MAIN_LOBE_CELLS:
             level += _RESPONSE_MARGIN * focuser.range_response.take(int(rows) + np.arange(-1, 3), mode="wrap").max()
         return bool(peak.sinr_db - stronger.sinr_db < to_db(level))
+
+
+def _deviation(values: Array, best: np.intp, likelihood: Array, step: float) -> float:
+    """The RMS distance of `values` `[trial, axis]` from the best one by their likelihood, with that within a cell."""
+    return math.sqrt(np.average(np.square(values - values[best]).sum(axis=1), weights=likelihood) + step**2 / 12)

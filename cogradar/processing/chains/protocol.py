@@ -11,6 +11,7 @@ from cogradar.model.sensor import Sensor
 from cogradar.model.units import Array
 from cogradar.processing.conditioning.calibration import Calibration
 from cogradar.processing.detection.amf import DetectionMap
+from cogradar.processing.detection.ground import GroundModel
 from cogradar.processing.imaging.cube import Cube
 from cogradar.processing.options import ProcessingOptions
 from cogradar.processing.refocusing.sdap_isar import Refocused
@@ -34,6 +35,8 @@ class Task:
     """Chooses the training cells of a calibrated cube, for a chain that leaves this to the policy."""
     sensor: Sensor | None = None
     """The nominal radar, which a recording does not state."""
+    kept: Array | None = None
+    """`[pulse, frequency]`, or one row for all pulses: marks the samples that excision left."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -57,6 +60,7 @@ class Filtering:
     calibration: Calibration
     training: TrainingChoice
     found: DetectionMap
+    ground: GroundModel
     clutter_bandwidth_hz: float
     slow: list[Detection]
     """What crossed the threshold but is too slow to be reported, strongest first."""

@@ -11,9 +11,11 @@ from cogradar.processing.chains.protocol import Filtering, Maps, Outcome, Task
 from cogradar.processing.conditioning.calibration import calibrated_cube
 from cogradar.processing.conditioning.clutter_spectrum import clutter_bandwidth_hz
 from cogradar.processing.detection.amf import velocities_to_search
+from cogradar.processing.detection.brightness import ground_model
 from cogradar.processing.detection.detectors import Detector
 from cogradar.processing.detection.targets import extract_targets
 from cogradar.processing.detection.tracks import Look, join_looks
+from cogradar.processing.imaging.cube import gap_response
 from cogradar.processing.methods import DETECTORS, SUPPRESSIONS, method
 from cogradar.processing.refocusing.autofocus import LEAST_PULSES
 from cogradar.processing.refocusing.sdap_isar import Refocused, refocus_detection
@@ -41,14 +43,16 @@ def _one_look(echoes: PhaseHistory, task: Task) -> Outcome:
     """Focuses, calibrates, trains, suppresses, detects and extracts."""
     mission, options = task.mission, task.options
     cube, calibration = calibrated_cube(echoes, options.block_bins)
+    if task.kept is not None and len(task.kept) > 1:
+        cube = replace(cube, gap_response=gap_response(task.kept))
     training = task.train(cube)
     clutter_hz = clutter_bandwidth_hz(cube, task.sensor)
     velocities_mps = velocities_to_search(cube, clutter_hz)
     suppression: Suppression = method(SUPPRESSIONS, options.suppression)(cube, training.lessons, options)
     detector: Detector = method(DETECTORS, options.detector)
     found = detector(suppression, cube.steering(velocities_mps), mission.false_alarm_probability)
-    has_sidelobes = bool(task.sensor and task.sensor.antenna.sidelobe_amplitude)
-    movers, slow = extract_targets(cube, found, clutter_hz, mission, options, has_sidelobes=has_sidelobes)
+    ground = ground_model(cube, clutter_hz, task.sensor, mission, options)
+    movers, slow = extract_targets(ground, found, velocities_mps, mission, options)
 
     def refocused() -> list[Refocused]:
         """The strongest movers and, if there is room, the strongest of what is too slow to be one."""
@@ -69,6 +73,7 @@ def _one_look(echoes: PhaseHistory, task: Task) -> Outcome:
             calibration=calibration,
             training=training,
             found=found,
+            ground=ground,
             clutter_bandwidth_hz=clutter_hz,
             slow=slow,
         ),

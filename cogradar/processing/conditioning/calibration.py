@@ -42,7 +42,8 @@ def calibrated_cube(echoes: PhaseHistory, block_bins: int = 1) -> tuple[Cube, Ca
 def calibrate(cube: Cube, *, over_doppler: bool = False) -> tuple[Cube, Calibration]:
     """The cube after `equalise`, which scales its cells in place, and what was done."""
     cells, calibration = equalise(cube.cells, over_doppler=over_doppler)
-    return replace(cube, cells=cells, aperture=cube.aperture.of_channels(calibration.live)), calibration
+    aperture = cube.aperture.of_channels(calibration.live)
+    return replace(cube, cells=cells, aperture=aperture, by_doppler=calibration.by_doppler), calibration
 
 
 def equalise(cells: Array, *, over_doppler: bool = False) -> tuple[Array, Calibration]:
@@ -50,7 +51,7 @@ def equalise(cells: Array, *, over_doppler: bool = False) -> tuple[Array, Calibr
 
     Dead channels are dropped.
     """
-    covariances, snapshots = _band_covariances(cells)
+    covariances, snapshots = band_covariances(cells)
     values, vectors = np.linalg.eigh(covariances)
     strongest = float(values[:, -1].max())
     gains = np.ones(cells.shape[-1], complex)
@@ -82,7 +83,7 @@ def _noise_power(covariances: Array, snapshots: float) -> float:
     return float(lower[quiet].mean() / max(1 - 1.25 * math.sqrt((channels - 1) / snapshots), 0.5))
 
 
-def _band_covariances(cells: Array) -> tuple[Array, float]:
+def band_covariances(cells: Array) -> tuple[Array, float]:
     """`[band, channel, channel]` for bands of Doppler without their brightest range cells; and the snapshots in one."""
     bins, channels = cells.shape[1:]
     width = max(1, bins // _BANDS)

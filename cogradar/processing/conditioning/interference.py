@@ -9,7 +9,7 @@ from cogradar.model.echoes import PhaseHistory, Spectrum
 from cogradar.model.units import Array, Band, from_db
 
 _FALSE_BIN_PROBABILITY = 1e-8
-_MOST_NOTCHED = 0.9
+MOST_NOTCHED = 0.9
 _STRADDLES = np.arange(0.05, 0.5, 0.1)
 
 
@@ -48,19 +48,21 @@ def within(frequency_hz: Array, bands: list[Band]) -> Array:
     return ((frequency_hz >= low_hz) & (frequency_hz <= high_hz)).any(axis=0)
 
 
-def clean_frequencies(frequency_hz: Array, bands: list[Band]) -> Array:
+def clean_frequencies(interfered: Array) -> Array:
     """Marks the frequencies to keep. All are kept when notching would leave next to nothing."""
-    kept = ~within(frequency_hz, bands)
-    return kept if kept.mean() > 1 - _MOST_NOTCHED else np.ones_like(kept)
+    kept = ~interfered
+    return kept if kept.mean() > 1 - MOST_NOTCHED else np.ones_like(kept)
 
 
-def usable_share(kept: Array) -> Array:
+def usable_share(kept: Array, duty: float = 1.0) -> Array:
     """The share of a target's SINR that these frequencies `[..., frequency]` leave.
 
-    Where too few are clean, none is notched and the interference stays.
+    Where too few are clean, none is notched and the interference stays. An emitter with a `duty` under 1 costs
+    only that share of the frequencies that it visits.
     """
+    kept = 1 - duty * (1 - kept) if duty < 1 else kept
     share = kept.mean(axis=-1)
-    return np.where(share > 1 - _MOST_NOTCHED, share * straddle_ratio(kept), 1e-4)
+    return np.where(share > 1 - MOST_NOTCHED, share * straddle_ratio(kept), 1e-4)
 
 
 def straddle_ratio(kept: Array) -> Array:

@@ -1,10 +1,11 @@
 """Tells the receiver's passband from other transmitters, and flattens it.
 
-Clutter fills only some Doppler bins, while noise and other transmitters fill all. A passband scales the clutter and the
-floor of a frequency together; a transmitter raises the floor alone.
+Clutter fills only some Doppler bins, and cancels between channels, while noise and other transmitters do neither. A
+passband scales the clutter and the floor of a frequency together; a transmitter raises the floor alone.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,8 +15,10 @@ from scipy.ndimage import binary_dilation, median_filter
 from scipy.optimize import nnls
 
 from cogradar.model.echoes import PhaseHistory, Spectrum
-from cogradar.model.units import Array, from_db, power_of, to_db
+from cogradar.model.units import Array, Band, from_db, power_of, to_db
 from cogradar.numerics.threads import thread_count
+from cogradar.processing.conditioning.ground_echo import cancelled_power
+from cogradar.processing.conditioning.interference import within
 
 _DYNAMIC_RANGE = 1e-5
 """Farther under the clutter than this, the floor may be the clutter's own leakage."""
@@ -23,6 +26,10 @@ _LEAST_CONTRAST = 2.5
 """Where the loud Doppler bins exceed the quiet ones by this factor, the clutter shows the passband."""
 _EMPTY = from_db(-25.0)
 _RAISED = 2.0
+_KNOWN_RISE = 10.0
+"""A transmitter that the user names is taken to stand at least this far over the floor."""
+_MOST_CANCELLED_PULSES = 2048
+_LEAST_FLOWN_M = 1.0
 _EDGE_BINS = 3
 _SMOOTHED_POWERS = 800
 """The passband is smoothed over this many independent powers, which leaves 0.15 dB of chance."""
@@ -39,6 +46,8 @@ class Passband:
     """The floor, over what the passband explains of it."""
     response: Array
     """The floor without other transmitters, smoothed and with a median of 1."""
+    shown_by_clutter: bool = False
+    """Whether there was clutter to compare the floor with."""
 
     @property
     def variation_db(self) -> float:
@@ -49,8 +58,8 @@ class Passband:
         return self.variation_db < _FLAT_DB
 
 
-def measure_passband(echoes: PhaseHistory) -> Passband:
-    """From the quietest and the loudest quarter of the Doppler bins of the strongest channel."""
+def measure_passband(echoes: PhaseHistory, known_hz: Sequence[Band] = ()) -> Passband:
+    """From the quietest and the loudest quarter of the Doppler bins. `known_hz` are known to hold transmitters."""
     quiet, loud, averages = _quiet_and_loud(echoes)
     present = loud > 1e-12 * loud.max()
     if present.sum() < 4:
@@ -68,6 +77,8 @@ def measure_passband(echoes: PhaseHistory) -> Passband:
     quiet, clutter, present = quiet[filled], clutter[filled], present[filled]
     quiet = _bridged(np.maximum(quiet, _DYNAMIC_RANGE * np.maximum(clutter, 1e-7 * loud.max())), present)
     expected = _floor_under_clutter(quiet, clutter) if has_clutter else _floor_by_its_shape(quiet, width, averages)
+    known = within(echoes.frequency_hz[filled], list(known_hz))
+    expected = np.where(known, np.minimum(_bridged(expected, ~known), quiet / _KNOWN_RISE), expected)
     clean = ~binary_dilation(quiet > _RAISED * expected)
     level_db = to_db(_bridged(quiet, clean))
     window = max(9, round(_SMOOTHED_POWERS / averages)) | 1
@@ -80,6 +91,7 @@ def measure_passband(echoes: PhaseHistory) -> Passband:
         filled=filled,
         floor=Spectrum(frequency_hz=echoes.frequency_hz[filled], power=quiet / expected, averages=averages),
         response=from_db(level_db - np.median(level_db)),
+        shown_by_clutter=bool(has_clutter),
     )
 
 
@@ -96,6 +108,17 @@ def _quiet_and_loud(echoes: PhaseHistory) -> tuple[Array, Array, float]:
     taper = np.hanning(echoes.time_s.size).astype(np.float32)[:, None]
     channel = echoes.samples[echoes.strongest_channel]
     power = power_of(scipy.fft.fft(channel * taper, axis=0, overwrite_x=True, workers=thread_count()))
+    quiet, loud, averages = _quarters(power)
+    flown_m = np.linalg.norm(echoes.tx_position_m[-1, :2] - echoes.tx_position_m[0, :2])
+    if len(echoes.samples) > 1 and echoes.is_monostatic and flown_m > _LEAST_FLOWN_M:
+        part = echoes.during(slice(_MOST_CANCELLED_PULSES))
+        floor, _, fewer = _quarters(cancelled_power(part) * (echoes.time_s.size / part.time_s.size))
+        if np.quantile(floor / np.maximum(quiet, 1e-30), 0.2) < 1 / _RAISED:  # clutter fills even the quietest bins
+            return floor, loud, fewer
+    return quiet, loud, averages
+
+
+def _quarters(power: Array) -> tuple[Array, Array, float]:
     mean = power.mean(axis=0)
     order = np.argsort(power @ np.divide(1, mean, out=np.zeros_like(mean), where=mean > 1e-30))
     count = max(4, len(power) // 4)

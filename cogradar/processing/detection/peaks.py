@@ -5,19 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cogradar.model.units import Array, power_of, to_db
-from cogradar.numerics.order import median
 from cogradar.processing.detection.amf import DetectionMap
 from cogradar.processing.detection.velocity import apparent_velocity
 from cogradar.processing.imaging.cube import Cube
-from cogradar.processing.suppression.covariance import mean_outer_product
 
-REACH = 12
-"""The cells on each side of a peak that are looked at."""
-GUARD = 3
 _MOST_CANDIDATES = 3000
 _SINC_REACH = 5
-_RING_SPREAD = 1.5
-"""By this factor the ring's covariance exceeds the filter's by chance. Only what lies beyond it counts."""
+_TRIAL_ROWS = np.linspace(-2, 2, 17)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +20,7 @@ class Peak:
 
     row: float
     column: float
+    doppler_hz: float
     snapshot: Array
     """`[channel]`."""
     velocity_mps: float
@@ -34,37 +29,56 @@ class Peak:
     """Of the covariance of the cells around."""
     weights: Array
     sinr: float
-    threshold: float
+    power: float
+    """In one channel, over the noise."""
 
 
 def measure_peaks(
-    cube: Cube, places: Array, power: Array, inverses: Array, velocities_mps: Array, thresholds: Array
+    cube: Cube, places: Array, power: Array, inverses: Array, velocities_mps: Array, loading: Array
 ) -> list[Peak]:
-    """For crossings at `places` `[crossing, 2]`. `power` is each one's filter output for its `windowed` cells."""
+    """For crossings at `places` `[crossing, 2]`. `power` is each one's filter output for the 5 × 5 `windowed` cells.
+
+    `inverses` are of covariances with this much `loading`, which is not counted against the SINR.
+    """
     count = np.arange(len(places))
-    core = power[:, REACH - 1 : REACH + 2, REACH - 1 : REACH + 2]
-    up, right = np.add(np.divmod(core.reshape(-1, 9).argmax(axis=1), 3), REACH - 1)
+    core = power[:, 1:-1, 1:-1]
+    up, right = np.add(np.divmod(core.reshape(-1, 9).argmax(axis=1), 3), 1)
     near = np.arange(-1, 2)[:, None]
-    rows = places[:, 0] + up - REACH + _vertex(power[count, up + near, right])
-    columns = places[:, 1] + right - REACH + _vertex(power[count, up, right + near])
+    rows = places[:, 0] + up - 2 + _vertex(power[count, up + near, right])
+    columns = places[:, 1] + right - 2 + _vertex(power[count, up, right + near])
+    if cube.range_response is not None:
+        rows = _matched_rows(cube, places[:, 0], columns, inverses)
     snapshots = between_cells(cube, rows, columns)
     apparent_mps = apparent_velocity(snapshots, inverses, cube.aperture, velocities_mps)
     steering = cube.steering(apparent_mps)
     weights = (inverses @ steering[..., None])[..., 0]
-    sinr = output_sinr(snapshots, weights, steering)
+    gain = np.vecdot(weights, steering).real
+    amplitudes = np.vecdot(weights, snapshots) / gain
+    sinr = power_of(amplitudes) * unloaded_gain(gain, weights, loading)
     return [
         Peak(
             row=float(rows[n]),
             column=float(columns[n]),
+            doppler_hz=float(cube.doppler_hz[0] + columns[n] * cube.doppler_step_hz),
             snapshot=snapshots[n],
             velocity_mps=float(apparent_mps[n]),
             inverse=inverses[n],
             weights=weights[n],
             sinr=float(sinr[n]),
-            threshold=float(thresholds[n]),
+            power=float(power_of(amplitudes[n])),
         )
         for n in count
     ]
+
+
+def _matched_rows(cube: Cube, rows: Array, columns: Array, inverses: Array) -> Array:
+    """Where the matched filter peaks near each row. Under a window, a notch in the band would split that peak."""
+    trials = rows[:, None] + _TRIAL_ROWS
+    echoes = between_cells(cube, trials.ravel(), columns.repeat(_TRIAL_ROWS.size))
+    echoes = echoes.reshape(*trials.shape, cube.cells.shape[-1])
+    power, count = np.vecdot(echoes, echoes @ inverses.swapaxes(1, 2)).real, np.arange(len(rows))
+    best = power[:, 1:-1].argmax(axis=1) + 1
+    return trials[count, best] + _vertex(power[count, best + np.arange(-1, 2)[:, None]]) * np.diff(_TRIAL_ROWS)[0]
 
 
 def local_maxima(found: DetectionMap) -> tuple[Array, Array]:
@@ -108,17 +122,9 @@ def output_sinr(snapshots: Array, weights: Array, steering: Array) -> Array:
     return power_of(np.vecdot(weights, snapshots)) / np.vecdot(weights, steering).real
 
 
-def local_covariances(patches: Array, trained: Array) -> Array:
-    """Each filter's covariance of one bin, raised to that of the ring of cells around wherever that is stronger."""
-    offsets = np.abs(np.arange(-REACH, REACH + 1))
-    apart = np.maximum.outer(offsets, offsets)
-    roots = np.linalg.cholesky(trained)
-    whitened = patches[:, (apart >= GUARD) & (apart <= 2 * GUARD)] @ np.linalg.inv(roots).swapaxes(1, 2)
-    energy = np.vecdot(whitened, whitened).real
-    usual = energy <= 8 * median(energy)
-    values, vectors = np.linalg.eigh(mean_outer_product(whitened * usual[..., None], usual.sum(axis=1)))
-    vectors = roots @ vectors
-    return (vectors * np.where(values > _RING_SPREAD, values, 1)[:, None]) @ vectors.conj().swapaxes(1, 2)
+def unloaded_gain(gain: Array, weights: Array, loading: Array) -> Array:
+    """The SINR of a point of unit power, where `gain` is that against the covariance with its `loading`."""
+    return gain / np.maximum(1 - loading * np.vecdot(weights, weights).real / gain, 1 / (1 + loading))
 
 
 def _vertex(power: Array) -> Array:

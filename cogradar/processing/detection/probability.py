@@ -8,16 +8,15 @@ from typing import Self
 import numpy as np
 from scipy.special import chndtr, sici
 
-from cogradar.model.aperture import Aperture
 from cogradar.model.mission import Mission
 from cogradar.model.units import Array, from_db, to_db
-from cogradar.processing.ambiguity import folded
-from cogradar.processing.detection.velocity import ambiguous_velocity_mps
 
 _LATTICE = (np.outer(np.arange(199), [1, 28, 68]) % 199 + 0.5) / 199
 """`[point, 3]` in the unit cube: the rank-1 lattice of this size that integrates best, to about 0.005 here."""
 _SINR_DB = np.arange(-20, 60.1, 0.5)
 _STRADDLE_STEPS = 5
+MEAN_STRADDLE = 0.6
+"""The share of its peak power that a point leaves in the nearest cell, on average."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -43,12 +42,6 @@ def fold_loss(doppler_hz: Array, prf_hz: Array | float, walk_cells: Array | floa
     """The share of its peak that a target keeps. Each fold of its Doppler leaves `walk_cells` of range walk."""
     half_rad = np.maximum(np.abs(np.rint(doppler_hz / prf_hz)) * walk_cells * np.pi / 2, 1e-6)
     return (sici(half_rad)[0] / half_rad) ** 2
-
-
-def passes_for_ground(velocity_mps: Array, aperture: Aperture, slowest_mps: float) -> Array:
-    """Marks the blind speeds: those that the channels read as slower than extraction reports."""
-    period_mps = ambiguous_velocity_mps(aperture) if aperture.lags_s.size > 1 else 0.0
-    return np.abs(folded(velocity_mps, period_mps) if period_mps else velocity_mps) < slowest_mps
 
 
 def detection_probability(sinr: Array, threshold: Array | float, swerling: int) -> Array:

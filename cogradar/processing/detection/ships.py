@@ -1,10 +1,13 @@
 """From the crossings of sub-band STAP to one sighting a ship."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
 
+from cogradar.model.aperture import Aperture
 from cogradar.model.detection import Detection
 from cogradar.model.mission import Mission
 from cogradar.model.units import Array, to_db
@@ -50,9 +53,20 @@ def extract_ships(looks: Looks, found: SubBandMap, velocities_mps: Array, missio
             position_m=tuple(aperture.locate(range_m, sine).tolist()),
             sinr_db=float(to_db(power.max())),
             doppler_hz=float(folded(doppler_hz, looks.cube.prf_hz)),
+            **_uncertainties(aperture, range_m, reach_m, reach_hz),
         )
         ships.append(Ship(detection=detection, reach_m=float(reach_m), reach_hz=float(reach_hz)))
     return sorted(ships, key=lambda ship: -ship.detection.sinr_db)
+
+
+def _uncertainties(aperture: Aperture, range_m: float, reach_m: float, reach_hz: float) -> dict[str, Any]:
+    """A ship's middle may lie anywhere within its echoes, and the sea and the ship's own swing move its velocity."""
+    velocity_std_mps = math.hypot(reach_hz * aperture.wavelength_m / 2, _SWING_MPS) / math.sqrt(3)
+    return {
+        "range_std_m": float(reach_m) / math.sqrt(3),
+        "radial_velocity_std_mps": velocity_std_mps,
+        "cross_range_std_m": float(range_m) * velocity_std_mps / aperture.speed_mps,
+    }
 
 
 def _groups(crossed: Array, gaps: Array) -> list[Array]:

@@ -1,6 +1,6 @@
 """Joins the detections of a long dwell's looks, and reports each mover once, for the middle of the dwell."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -67,7 +67,7 @@ def _follows(last: _Plot, plot: _Plot, platform_mps: float, gate_m: float) -> bo
 def _in_the_middle(track: list[_Plot], aperture: Aperture, prf_hz: float) -> Detection:
     """At a steady velocity, the range times its rate, and times the radial velocity, are linear in time.
 
-    The strongest look decides the velocity's ambiguity.
+    The strongest look decides the velocity's ambiguity, and gives the SINR and the uncertainties.
     """
     rows = [
         (each.time_s, each.rate_mps, each.detection.range_m, each.detection.radial_velocity_mps, each.detection.sinr_db)
@@ -83,10 +83,10 @@ def _in_the_middle(track: list[_Plot], aperture: Aperture, prf_hz: float) -> Det
     velocity_mps = float(own_m2ps / middle_m)
     sine = (velocity_mps - rate_m2ps / middle_m) / aperture.speed_mps
     doppler_hz = float(aperture.doppler_hz(sine)) - 2 * velocity_mps / aperture.wavelength_m
-    return Detection(
+    return replace(
+        track[best].detection,
         range_m=middle_m,
         radial_velocity_mps=velocity_mps,
         position_m=tuple(aperture.locate(middle_m, sine).tolist()),
-        sinr_db=float(sinr_db[best]),
         doppler_hz=float(folded(doppler_hz, prf_hz)),
     )

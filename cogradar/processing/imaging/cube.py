@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import scipy.fft
-from scipy.ndimage import maximum_filter1d
+from scipy.ndimage import maximum_filter, maximum_filter1d
 
 from cogradar.model.aperture import Aperture
 from cogradar.model.echoes import PhaseHistory
@@ -40,10 +40,16 @@ class Cube:
     """That of `aperture`, within the recording's."""
     passbands: Array | float = 1.0
     """`[channel, frequency]`: what the echoes of all channels, live or dead, were divided by to balance them."""
+    by_doppler: Array | None = None
+    """`[doppler, channel]`: what the cells were divided by to balance the channels' patterns."""
     range_response: Array | None = None
     """`[cells apart]`: a point's amplitude over its peak, where notches in the band have widened it."""
+    gap_response: Array | None = None
+    """`[cells apart, share of the PRF apart]`: the same, where samples were excised from some pulses."""
     taper_gain: float = 1.0
     """The time over which a point's echo adds up, times the width of a Doppler bin."""
+    band_share: float = 1.0
+    """The share of the band that notches have left."""
     window_gain: float = 1.0
     """The power that `hann` along the range keeps. It depends on where the notches lie in the band."""
 
@@ -124,12 +130,19 @@ def form_cube(echoes: PhaseHistory, block_bins: int = 1, mismatch: Callable[[Arr
         taper_gain=integrated_s / period_s,
         passbands=passbands,
         range_response=_range_response(kept) if notched else None,
+        band_share=float(kept.mean()) if notched else 1.0,
         window_gain=_window_gain(kept) if notched else 1.0,
     )
 
 
 def _range_response(kept: Array) -> Array:
     return maximum_filter1d(np.abs(scipy.fft.ifft(kept)) / kept.mean(), 3, mode="wrap")
+
+
+def gap_response(kept: Array) -> Array:
+    """For the samples `[pulse, frequency]` that were kept."""
+    gaps = scipy.fft.fft(scipy.fft.ifft(kept.T - 1.0, axis=0, norm="forward"), axis=1)
+    return maximum_filter(np.abs(gaps) / kept.sum(), 3, mode="wrap")
 
 
 def _window_gain(kept: Array) -> float:

@@ -45,6 +45,12 @@ class BlockFilter:
     spatial: Array
     """`[channel, channel]`: the estimated covariance of one bin."""
 
+    @property
+    def loading(self) -> float:
+        """What is left of the lesson's loading after the blend with any prior."""
+        cells, prior = self.lesson.trains_on.size, self.lesson.prior
+        return self.lesson.loading * (cells / (cells + prior.support) if prior else 1)
+
     def gains(self, steering: Array) -> Array:
         """`[bin, velocity]`: the SINR that the filter expects for unit signals `[velocity, channel]`."""
         return expected_gains(self.inverse, steering)

@@ -2,6 +2,7 @@
 const MARKS = {
   target: ["circle", 7, "target, detected"],
   detection: ["circle", 3.5, "detection"],
+  misplaced: ["down", 6, "detection, misplaced"],
   miss: ["diamond", 8, "target, missed"],
   false: ["up", 6, "false alarm"],
   other: ["circle", 4.5, "target that does not count"],

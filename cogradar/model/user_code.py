@@ -1,4 +1,4 @@
-"""Imports a user's policy, and finds the user's line in an error."""
+"""Imports a user's code, and finds the user's line in an error."""
 
 import sys
 import traceback
@@ -7,30 +7,39 @@ from contextlib import contextmanager, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 from zlib import crc32
 
-from cogradar.cognition.policies.protocol import Policy
 from cogradar.model.errors import InputError
 
-_PACKAGE = Path(__file__).parents[2]
+_PACKAGE = Path(__file__).parents[1]
 _STANDARD_LIBRARY = Path(traceback.__file__).parent
 
 
-def import_policy(reference: str) -> Policy:
-    """An instance of `file.py:Class` or `module:Class`. A file may import the modules beside it."""
-    where, _, name = reference.rpartition(":")
+def source_file(reference: str, kind: str) -> Path | None:
+    """The file that `file.py:name` names; None for `module:name`."""
+    where = reference.rpartition(":")[0]
     path = Path(where).expanduser().absolute() if where.endswith(".py") else None
     if path and not path.is_file():
-        raise InputError(f"there is no policy file {where}; give its path from the working directory")
-    with _importing_from(path.parent if path else Path.cwd()), blamed(f"the policy {reference} cannot be loaded"):
+        raise InputError(f"there is no {kind} file {where}; give its path from the working directory")
+    return path
+
+
+def import_named(reference: str, kind: str) -> tuple[Any, ModuleType]:
+    """What `file.py:name` or `module:name` names, or None; and its module. A file may import the modules beside it."""
+    (where, _, name), path = reference.rpartition(":"), source_file(reference, kind)
+    with importing_beside(path), blamed(f"the {kind} {reference} cannot be loaded"):
         module = _execute(path) if path else import_module(where)
-        found = getattr(module, name, None)
-        if isinstance(found, type) and issubclass(found, Policy):
-            return found()
-    if found is not None:
-        raise InputError(f"{reference} is not a policy; derive it from cogradar.Policy or from a built-in one")
-    offered = [key for key, value in vars(module).items() if isinstance(value, type) and issubclass(value, Policy)]
-    raise InputError(f"{where} has no class {name!r}; its policies are: {', '.join(offered) or 'none'}")
+    return getattr(module, name, None), module
+
+
+def as_file(reference: str) -> str:
+    """`module:name` as `file.py:name`, if that module is a file of the user's own and no part of a package."""
+    where, _, name = reference.rpartition(":")
+    if not where.isidentifier():
+        return reference
+    filename = getattr(import_named(reference, "method")[1], "__file__", None) or "__init__.py"
+    return f"{filename}:{name}" if is_users(filename) and Path(filename).name == f"{where}.py" else reference
 
 
 def is_users(filename: str) -> bool:
@@ -64,7 +73,9 @@ def blamed(what: str) -> Iterator[None]:
 
 
 @contextmanager
-def _importing_from(folder: Path) -> Iterator[None]:
+def importing_beside(path: Path | None) -> Iterator[None]:
+    """Lets the modules beside a file be imported, or without one those of the working directory."""
+    folder = path.parent if path else Path.cwd()
     sys.path.append(str(folder))
     try:
         yield
@@ -75,7 +86,7 @@ def _importing_from(folder: Path) -> Iterator[None]:
 def _execute(path: Path) -> ModuleType:
     """Reads the file anew each time, under a name that hides no other module."""
     source = path.read_bytes()
-    module = ModuleType(f"_cogradar_policy_{crc32(source):08x}")
+    module = ModuleType(f"_cogradar_user_{crc32(source):08x}")
     module.__file__ = str(path)
     sys.modules[module.__name__] = module
     exec(compile(source, path, "exec"), vars(module))
