@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from cogradar.cognition.memory.entries import MemoryEntry
 from cogradar.cognition.observation import Alternative, Change
-from cogradar.formats.run_folder import DETECTION_COLUMNS, place_row
+from cogradar.formats.run_folder import DETECTION_COLUMNS, UNCERTAINTY_COLUMNS, place_row
 from cogradar.model.detection import Detection
 from cogradar.model.quantities import setting_in_words
 from cogradar.model.setting import Setting
@@ -83,7 +83,7 @@ class Run:
     def detection_rows(self) -> list[dict[str, Any]]:
         return [
             {"acquisition": record["acquisition"], "time_s": record["time_s"]}
-            | {name: row[name] for name in (*DETECTION_COLUMNS, "z_m")}
+            | {name: row[name] for name in (*DETECTION_COLUMNS, "z_m", *UNCERTAINTY_COLUMNS)}
             for record, found in zip(self.decisions, self.detections, strict=True)
             for row in map(place_row, found)
         ]

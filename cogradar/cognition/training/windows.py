@@ -37,10 +37,14 @@ def homogeneous_stretches(blocks: Array) -> list[list[Array]]:
 
 
 def _covariances(snapshots: Array) -> Array:
-    """Of snapshots `[..., snapshot, channel]`. One that stands out beside still ground, as a mover does, is damped."""
-    channels = snapshots.shape[-1]
-    beside = np.vecdot(snapshots, snapshots).real - power_of(snapshots.sum(axis=-1)) / channels * (channels > 1)
-    weight = np.minimum(_OUTLIER * np.maximum(median(beside), 1) / np.maximum(beside, 1e-9), 1)
+    """Of snapshots `[..., snapshot, channel]`. One that stands out, as a mover does, is damped.
+
+    A mover stands out beside still ground or, at the array's blind speed, in its whole energy.
+    """
+    channels, energy = snapshots.shape[-1], np.vecdot(snapshots, snapshots).real
+    beside = energy - power_of(snapshots.sum(axis=-1)) / channels * (channels > 1)
+    limits = (_OUTLIER * np.maximum(median(each), 1) / np.maximum(each, 1e-9) for each in (beside, energy))
+    weight = np.minimum(np.minimum(*limits), 1)
     return mean_outer_product(snapshots * weight[..., None]).astype(complex)
 
 
