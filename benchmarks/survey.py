@@ -60,7 +60,7 @@ def described(scenario: Scenario) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--radars", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=1000, help="that of the first radar")
+    parser.add_argument("--seed", type=int, default=2000, help="that of the first radar")
     parser.add_argument("--acquisitions", type=int, default=20)
     parser.add_argument("--policy", default="fixed")
     given, table = parser.parse_args(), []
