@@ -104,7 +104,7 @@ class Illumination:
         azimuth, elevation = _about_axis(sight[None], self.echoes.scene_center_m - antenna_m[None])
         return azimuth[0], elevation[0]
 
-    @property
+    @cached_property
     def _snr_at_1_m(self) -> Array:
         return replace(self.sensor, air=Air()).snr_per_m2(1.0, self.echoes.wavelength_m, self.echoes.dwell_s)
 

@@ -23,7 +23,7 @@ def antenna_keys(radar: "Radar") -> dict[str, Any]:
         degree_metres / radar.azimuth_beamwidth_deg,
         degree_metres / radar.elevation_beamwidth_deg,
     )
-    parts = radar.subarrays or max(radar.limits.channels or [radar.channels])
+    parts = radar.subarrays or radar.most_channels
     keys = {
         "subarrays": parts,
         "channels": radar.channels if radar.is_given("channels") else max(radar.limits.channels or [parts]),

@@ -151,7 +151,7 @@ class Radar(SectionWithAlternatives):
                 problems.append("the largest bandwidth_hz is wider than limits.band_hz; narrow it or widen the band")
             elif not low_hz <= self.setting.band_hz[0] <= high_hz - self.bandwidth_hz:
                 problems.append("carrier_hz ± half the bandwidth leaves limits.band_hz; move the carrier into the band")
-        if self.subarrays and self.subarrays < max(self.limits.channels or [self.channels]):
+        if self.subarrays and self.subarrays < self.most_channels:
             problems.append(f"subarrays = {self.subarrays} is fewer than the channels that may be used; raise it")
         if 0 < len(self.channel_offsets_m) < max(self.limits.channels or [self.channels]):
             problems.append("channel_offsets_m lists fewer antennas than may be used; list one for each channel")
@@ -179,6 +179,10 @@ class Radar(SectionWithAlternatives):
     def dwells_s(self) -> tuple[float, float]:
         """The shortest and the longest dwell."""
         return self.limits.dwell_s or (self.dwell_s, self.dwell_s)
+
+    @property
+    def most_channels(self) -> int:
+        return max(self.limits.channels or [self.channels])
 
     @property
     def band_hz(self) -> Band:

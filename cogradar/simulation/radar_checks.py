@@ -29,8 +29,8 @@ def radar_warnings(scenario: Scenario) -> Iterator[str]:
 
 def _overlapping_antennas(radar: Radar) -> Iterator[str]:
     length_m = HALF_POWER_WIDTH * radar.setting.wavelength_m / radar.sensor.antenna.receive_beamwidth_rad
-    channels = max(radar.limits.channels or [radar.channels])
-    apart_m = min(itertools.starmap(math.dist, itertools.combinations(radar.offsets_m(channels), 2)), default=math.inf)
+    offsets_m = radar.offsets_m(radar.most_channels)
+    apart_m = min(itertools.starmap(math.dist, itertools.combinations(offsets_m, 2)), default=math.inf)
     if apart_m < (1 - _ROUNDING) * length_m:
         yield (
             f"The receive antennas are {length_m:.3g} m long and only {apart_m:.3g} m apart, so they overlap and "

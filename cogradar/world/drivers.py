@@ -11,6 +11,7 @@ import numpy as np
 from cogradar.model.units import Array
 from cogradar.numerics.compiler import compiled
 from cogradar.world.network import Lanes
+from cogradar.world.noise import uniform_at
 
 VEHICLE = np.dtype(
     [
@@ -43,11 +44,7 @@ _AT_THE_LINE_M = 0.1
 
 @compiled()
 def _uniform(key: np.uint64, passed: int, purpose: int) -> float:
-    """By the SplitMix64 finaliser."""
-    state = key + np.uint64(3 * passed + purpose + 1) * np.uint64(0x9E3779B97F4A7C15)
-    state = (state ^ (state >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    state = (state ^ (state >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((state ^ (state >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+    return uniform_at(key, 3 * passed + purpose + 1, 0)
 
 
 @compiled()

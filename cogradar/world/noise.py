@@ -51,7 +51,8 @@ def _hashed(seed: np.uint64, column: int, row: int) -> np.uint64:
 
 
 @compiled(nogil=True, inline="always")
-def _share(seed: np.uint64, column: int, row: int) -> float:
+def uniform_at(seed: np.uint64, column: int, row: int) -> float:
+    """One number of `lattice_uniform`, for compiled code."""
     return float(np.int64(_hashed(seed, column, row) >> np.uint64(11))) * 2.0**-53
 
 
@@ -59,7 +60,7 @@ def _share(seed: np.uint64, column: int, row: int) -> float:
 def _uniform(seed: np.uint64, column: Array, row: Array) -> Array:
     out = np.empty(column.size)
     for n in range(out.size):
-        out[n] = _share(seed, column[n], row[n])
+        out[n] = uniform_at(seed, column[n], row[n])
     return out
 
 
@@ -70,8 +71,8 @@ def _smooth(seed: np.uint64, x: Array, y: Array) -> Array:
         column, row = math.floor(x[n]), math.floor(y[n])
         right, up = x[n] - column, y[n] - row
         right, up = right * right * (3 - 2 * right), up * up * (3 - 2 * up)
-        low = (1 - right) * _share(seed, column, row) + right * _share(seed, column + 1, row)
-        high = (1 - right) * _share(seed, column, row + 1) + right * _share(seed, column + 1, row + 1)
+        low = (1 - right) * uniform_at(seed, column, row) + right * uniform_at(seed, column + 1, row)
+        high = (1 - right) * uniform_at(seed, column, row + 1) + right * uniform_at(seed, column + 1, row + 1)
         out[n] = (1 - up) * low + up * high
     return out
 
